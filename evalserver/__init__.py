@@ -1,0 +1,1 @@
+"""The web site, its workers and the command line."""

@@ -1,0 +1,1 @@
+"""From tracking files to numbers."""

@@ -1,0 +1,15 @@
+"""Bounds on input, which the readers enforce while streaming."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Limits:
+    upload_bytes: int = 500 * 10**6
+    unpacked_bytes: int = 2 * 10**9
+    archive_members: int = 10_000
+    rows: int = 20_000_000
+    boxes_per_frame: int = 10_000
+
+
+DEFAULT_LIMITS = Limits()

@@ -1,0 +1,42 @@
+"""What we tell users about their input: refusals, and notes beside a score."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Problem:
+    """One reason for a refusal. The message names the value and the mend."""
+
+    message: str
+    file: str | None = None
+    line: int | None = None
+
+    def __str__(self) -> str:
+        place = [self.file, None if self.line is None else f"line {self.line}"]
+        where = ", ".join(part for part in place if part)
+        return f"{where}: {self.message}" if where else self.message
+
+
+class InputError(ValueError):
+    """The input is refused, for the reasons in `problems`."""
+
+    def __init__(self, problems: str | Problem | Iterable[Problem]) -> None:
+        if isinstance(problems, str):
+            problems = Problem(problems)
+        self.problems = (problems,) if isinstance(problems, Problem) else tuple(problems)
+        super().__init__(self.problems)
+
+    def __str__(self) -> str:
+        return "\n".join(map(str, self.problems))
+
+
+@dataclass(frozen=True)
+class Note:
+    """Something worth knowing about input that was scored."""
+
+    message: str
+    sequence: str | None = None
+
+    def __str__(self) -> str:
+        return f"{self.sequence}: {self.message}" if self.sequence else self.message
