@@ -1,1 +1,30 @@
-"""From recordings to tracks."""
+"""Recordings in, tracks out. The names below are the public interface; the rest may move.
+
+Importing this package and listing its trackers loads no vision or solver library.
+"""
+
+from trackers.errors import ParameterError, TrackingError
+from trackers.footage import Footage
+from trackers.parameters import Parameter, parameter
+from trackers.recording import Detections, Need, Recording
+from trackers.registry import available, get
+from trackers.results import FrameBoxes, Tracks
+from trackers.running import track
+from trackers.tracker import Tracker
+
+__all__ = [
+    "Detections",
+    "Footage",
+    "FrameBoxes",
+    "Need",
+    "Parameter",
+    "ParameterError",
+    "Recording",
+    "Tracker",
+    "TrackingError",
+    "Tracks",
+    "available",
+    "get",
+    "parameter",
+    "track",
+]

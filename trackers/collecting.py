@@ -1,0 +1,110 @@
+"""Gathering a tracker's results, and refusing those that can't be right."""
+
+from array import array
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from trackers.results import FrameBoxes, Tracks
+
+DECIMALS = 2
+SMALLEST_SIZE = 10.0**-DECIMALS
+
+
+class FaultyResultError(Exception):
+    """The message continues a sentence that starts with the tracker's name."""
+
+
+class Collector:
+    """Grows flat columns, which cost far less memory than arrays for each frame."""
+
+    def __init__(self, length: int) -> None:
+        self.length = length
+        self.last_frame = 0
+        self._frame = array("i")
+        self._id = array("q")
+        self._box = array("d")
+        self._evidence: dict[str, array[float]] = {}
+
+    def add(self, result: object) -> None:
+        if not isinstance(result, FrameBoxes):
+            raise FaultyResultError(f"yielded a {type(result).__name__} in place of FrameBoxes")
+        frame = result.frame
+        if not isinstance(frame, int | np.integer) or not 1 <= frame <= self.length:
+            raise FaultyResultError(f"yielded frame {frame!r}, but frames are 1 to {self.length}")
+        if frame <= self.last_frame:
+            raise FaultyResultError(f"yielded frame {frame} after frame {self.last_frame}")
+        self.last_frame = int(frame)
+
+        ids = self._numbers(result.ids, "ids")
+        if ids.ndim != 1 or (ids.size and ids.dtype.kind not in "iu"):
+            raise FaultyResultError(f"gave ids that are no list of integers in frame {frame}")
+        self._box.frombytes(self._column(result.boxes, "boxes", (len(ids), 4)))
+        for name, values in result.evidence.items():
+            self._padded_evidence(name).frombytes(self._column(values, repr(name), (len(ids),)))
+        self._id.frombytes(ids.astype(np.int64).tobytes())
+        self._frame.extend([self.last_frame] * len(ids))
+
+    def tracks(self) -> Tracks:
+        return Tracks(
+            frame=np.array(self._frame, np.int32),
+            id=np.array(self._id, np.int64),
+            box=np.array(self._box).reshape(-1, 4),
+            evidence={name: np.array(self._padded_evidence(name)) for name in self._evidence},
+        )
+
+    def _padded_evidence(self, name: str) -> "array[float]":
+        column = self._evidence.setdefault(name, array("d"))
+        column.extend([np.nan] * (len(self._id) - len(column)))
+        return column
+
+    def _column(self, values: ArrayLike, name: str, shape: tuple[int, ...]) -> bytes:
+        numbers = self._numbers(values, name)
+        if numbers.shape != shape and (numbers.size or shape[0]):
+            raise FaultyResultError(
+                f"gave {name} of shape {numbers.shape} in frame {self.last_frame}, "
+                f"where its ids call for {shape}"
+            )
+        return numbers.astype(np.float64).tobytes()
+
+    def _numbers(self, values: ArrayLike, name: str) -> NDArray[np.generic]:
+        fault = f"gave {name} that are no array of numbers in frame {self.last_frame}"
+        try:
+            numbers = np.asarray(values)
+        except ValueError as error:
+            raise FaultyResultError(fault) from error
+        if numbers.dtype.kind not in "biuf":
+            raise FaultyResultError(fault)
+        return numbers
+
+
+def checked(tracks: object, length: int) -> Tracks:
+    """Valid tracks, sorted by frame and id, and rounded as a result file holds them."""
+    if not isinstance(tracks, Tracks):
+        raise FaultyResultError(f"returned a {type(tracks).__name__} in place of Tracks")
+    frame, ids, box = np.asarray(tracks.frame), np.asarray(tracks.id), np.asarray(tracks.box)
+    columns = (frame, ids, *tracks.evidence.values())
+    if box.shape != (frame.size, 4) or any(np.shape(each) != (frame.size,) for each in columns):
+        raise FaultyResultError("returned tracks whose columns differ in length")
+    if frame.dtype.kind not in "iu" or ids.dtype.kind not in "iu":
+        raise FaultyResultError("returned frames or ids that are not integers")
+
+    order = np.lexsort((ids, frame))
+    frame, ids, box = frame[order], ids[order].astype(np.int64), box[order].astype(np.float64)
+    faults = {
+        f"a frame outside 1 to {length}": (frame < 1) | (frame > length),
+        "a negative id": ids < 0,
+        "the same id twice": np.append(False, (np.diff(frame) == 0) & (np.diff(ids) == 0)),
+        "a box that is not finite": ~np.isfinite(box).all(axis=1),
+        "a box without a positive width and height": (box[:, 2:] <= 0).any(axis=1),
+    }
+    for fault, rows in faults.items():
+        if rows.any():
+            row = rows.argmax()
+            raise FaultyResultError(f"gave {fault} (frame {frame[row]}, id {ids[row]})")
+
+    box = box.round(DECIMALS)
+    box[:, 2:] = box[:, 2:].clip(min=SMALLEST_SIZE)
+    evidence = {name: np.asarray(column)[order] for name, column in tracks.evidence.items()}
+    return replace(tracks, frame=frame.astype(np.int32), id=ids, box=box, evidence=evidence)

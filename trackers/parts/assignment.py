@@ -1,0 +1,16 @@
+"""Pairing tracks with observations."""
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.optimize import linear_sum_assignment
+
+Indices = NDArray[np.intp]
+
+
+def best_pairs(similarity: NDArray[np.float64], minimum: float) -> tuple[Indices, Indices]:
+    """The rows and columns of the one-to-one pairs that exceed `minimum` by most in all."""
+    # Gating comes first, so that a pair which would be refused can't displace a good one.
+    gain = np.maximum(similarity - minimum, 0)
+    rows, columns = linear_sum_assignment(gain, maximize=True)
+    accepted = gain[rows, columns] > 0
+    return rows[accepted], columns[accepted]

@@ -1,0 +1,47 @@
+"""Finding trackers: ours, and those that other packages add."""
+
+import logging
+import pkgutil
+from functools import cache
+from importlib.metadata import entry_points
+
+from trackers.errors import TrackingError
+from trackers.settings import describe_unknown
+from trackers.tracker import Tracker
+
+ENTRY_POINT_GROUP = "evalserver.trackers"
+BUILT_IN = [
+    "trackers.single_view.bytetrack:BYTETRACK",
+]
+
+logger = logging.getLogger(__name__)
+
+
+def available() -> dict[str, Tracker]:
+    """Every tracker by name: the built-in ones, then the plug-ins."""
+    return dict(_discover())
+
+
+def get(name: str) -> Tracker:
+    trackers = available()
+    if name not in trackers:
+        raise TrackingError(describe_unknown("tracker", name, trackers))
+    return trackers[name]
+
+
+@cache  # scanning the installed packages is too slow to repeat for each page
+def _discover() -> dict[str, Tracker]:
+    trackers = {tracker.name: tracker for tracker in map(pkgutil.resolve_name, BUILT_IN)}
+    for entry in sorted(entry_points(group=ENTRY_POINT_GROUP), key=lambda entry: entry.name):
+        try:
+            tracker = entry.load()
+        except (Exception, SystemExit):  # one broken package must not take the others down
+            logger.exception("Skipped the tracker plug-in %s: it failed to load.", entry.value)
+            continue
+        if not isinstance(tracker, Tracker):
+            logger.error("Skipped the tracker plug-in %s: it is not a Tracker.", entry.value)
+        elif tracker.name in trackers:
+            logger.error("Skipped the tracker plug-in %s: its name is taken.", entry.value)
+        else:
+            trackers[tracker.name] = tracker
+    return trackers

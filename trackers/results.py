@@ -1,0 +1,42 @@
+"""What a tracker yields frame by frame, and what a whole run comes to."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import Self
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class FrameBoxes:
+    """Who is where in one frame. It is copied at once, so a tracker may reuse its arrays."""
+
+    frame: int  # from 1
+    ids: ArrayLike  # whole numbers from 0, each at most once
+    boxes: ArrayLike  # one row an id: left, top, width, height
+    # Named columns of one number an id, such as "detected", for the tracker's offline steps.
+    evidence: Mapping[str, ArrayLike] = field(default_factory=dict)
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Tracks:
+    """One row a box, sorted by frame."""
+
+    frame: NDArray[np.int32]
+    id: NDArray[np.int64]
+    box: NDArray[np.float64]  # (rows, 4): left, top, width, height
+    evidence: Mapping[str, NDArray[np.float64]] = field(default_factory=dict)  # NaN where unknown
+
+    def __len__(self) -> int:
+        return len(self.frame)
+
+    def select(self, rows: NDArray[np.bool_] | NDArray[np.intp]) -> Self:
+        """The rows that a mask or a list of indices picks."""
+        return replace(
+            self,
+            frame=self.frame[rows],
+            id=self.id[rows],
+            box=self.box[rows],
+            evidence={name: column[rows] for name, column in self.evidence.items()},
+        )

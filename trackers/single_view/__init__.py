@@ -1,0 +1,1 @@
+"""Trackers of heads, faces and people in one camera's view."""

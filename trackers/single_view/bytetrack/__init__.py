@@ -1,0 +1,45 @@
+"""ByteTrack: Zhang et al., "Multi-Object Tracking by Associating Every Detection Box", 2022."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from trackers.parts.offline import fill_gaps, renumber
+from trackers.recording import Need, Recording
+from trackers.results import FrameBoxes, Tracks
+from trackers.single_view.bytetrack.parameters import ByteTrackParameters, frame_rate
+from trackers.tracker import Tracker
+
+
+def _run(
+    recording: Recording, parameters: ByteTrackParameters, rng: np.random.Generator
+) -> Iterator[FrameBoxes]:
+    # Imported late, so that listing the trackers doesn't load SciPy.
+    from trackers.single_view.bytetrack.association import follow
+
+    return follow(recording, parameters)
+
+
+def _drop_unconfirmed(
+    tracks: Tracks, recording: Recording, parameters: ByteTrackParameters
+) -> Tracks:
+    confirmed = tracks.id[tracks.evidence["confirmed"] == 1]
+    return renumber(tracks.select(np.isin(tracks.id, confirmed)))
+
+
+def _fill_gaps(tracks: Tracks, recording: Recording, parameters: ByteTrackParameters) -> Tracks:
+    if not parameters.fill_gaps:
+        return tracks
+    return fill_gaps(tracks, round(parameters.gap_seconds * frame_rate(recording)))
+
+
+BYTETRACK = Tracker(
+    name="bytetrack",
+    title="ByteTrack",
+    summary="Links detections by their overlap with Kalman predictions, confident ones first.",
+    tasks=frozenset({"head", "face", "person"}),
+    needs=frozenset({Need.DETECTIONS}),
+    parameters=ByteTrackParameters,
+    run=_run,
+    offline_steps=(_drop_unconfirmed, _fill_gaps),
+)
