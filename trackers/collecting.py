@@ -84,8 +84,8 @@ def checked(tracks: object, length: int) -> Tracks:
     if not isinstance(tracks, Tracks):
         raise FaultyResultError(f"returned a {type(tracks).__name__} in place of Tracks")
     frame, ids, box = np.asarray(tracks.frame), np.asarray(tracks.id), np.asarray(tracks.box)
-    columns = (frame, ids, *tracks.evidence.values())
-    if box.shape != (frame.size, 4) or any(np.shape(each) != (frame.size,) for each in columns):
+    shapes = {frame.shape, ids.shape, *(np.shape(column) for column in tracks.evidence.values())}
+    if box.shape != (frame.size, 4) or shapes != {(frame.size,)}:
         raise FaultyResultError("returned tracks whose columns differ in length")
     if frame.dtype.kind not in "iu" or ids.dtype.kind not in "iu":
         raise FaultyResultError("returned frames or ids that are not integers")

@@ -23,6 +23,8 @@ SELF_CONTAINED = {
 def decode_video(path: Path, skip_frames: int) -> Generator[Image, None, None]:
     decoded = 0
     try:
+        if path.stat().st_size == 0:
+            raise TrackingError(f"The video {path.name} is broken: the file is empty.")
         with (
             path.open("rb") as file,
             av.open(
@@ -34,7 +36,7 @@ def decode_video(path: Path, skip_frames: int) -> Generator[Image, None, None]:
             ) as container,
         ):
             if not container.streams.video:
-                raise TrackingError(f"The video {path.name} holds no pictures.")
+                raise TrackingError(f"The video {path.name} is broken, or holds no pictures.")
             for frame in islice(container.decode(video=0), skip_frames, None):
                 # The decoder pads its rows, which compiled kernels don't expect.
                 yield cast(Image, np.ascontiguousarray(frame.to_ndarray(format="bgr24")))

@@ -25,7 +25,8 @@ def _as_probabilities(confidence: NDArray[np.float64]) -> NDArray[np.float64]:
     known = np.isfinite(confidence)
     scores = confidence[known]
     probabilities = np.ones(len(confidence))  # a detector that gives no score vouches for all
-    if len(scores) == 0 or scores.min() == scores.max():
+    # Nothing but 0 and 1, as in MOT20, is no score either: most of those zeros are people.
+    if np.isin(scores, (0, 1)).all() or scores.min() == scores.max():
         return probabilities
     if scores.min() >= 0 and scores.max() <= 1:
         probabilities[known] = scores

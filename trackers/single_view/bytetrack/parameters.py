@@ -14,7 +14,7 @@ class ByteTrackParameters:
         0.6, "Detections of at least this confidence are matched first.", low=0, high=1
     )
     low_confidence: float = parameter(
-        0.1, "Detections of less than this confidence are ignored.", low=0, high=1
+        0.0, "Detections of less than this confidence are ignored.", low=0, high=1
     )
     start_confidence: float = parameter(
         0.7, "The confidence that an unmatched detection needs to start a track.", low=0, high=1
