@@ -1,0 +1,142 @@
+"""What became of every box or point of a scored sequence, and the file that keeps it."""
+
+from dataclasses import dataclass
+from enum import IntFlag
+from typing import IO, Any, Self
+from zipfile import ZIP_DEFLATED, ZipFile
+
+import numpy as np
+from numpy.typing import NDArray
+
+from metrics.protocols import Kind
+
+# Stored files outlive releases: raise this on any change, and keep reading the earlier versions.
+FORMAT_VERSION = 1
+
+
+class Outcome(IntFlag):
+    IGNORED = 1  # not scored; such a row has no other flag
+    # By CLEAR. The first two are set on both rows of a match.
+    MATCHED = 2
+    SWITCH = 4
+    MISS = 8
+    FALSE_POSITIVE = 16
+    # By the AMI coverage test, on ground truth...
+    AMI_FN = 32
+    AMI_MT = 64
+    AMI_FIT = 128
+    # ...and on estimates.
+    AMI_FP = 256
+    AMI_MO = 512
+    AMI_FIO = 1024
+
+
+@dataclass(frozen=True, eq=False)
+class Rows:
+    """One side's boxes or points, by frame. A partner is a row of the other side, or −1."""
+
+    frame: NDArray[np.int32]  # from 1; for points, the number of the labelled instant
+    id: NDArray[np.int64]  # for points, an index into `names`
+    names: tuple[str, ...]
+    geometry: NDArray[np.float32]  # left, top, width, height; or x, y, z
+    outcome: NDArray[np.uint16]  # Outcome flags
+    partner: NDArray[np.int32]  # by CLEAR
+    closeness: NDArray[np.float32]  # to that partner, as IoU or in mm; NaN without one
+    switches: NDArray[np.int32]  # 0 or 1, but up to 2 by the rules of 2007
+    cover_partner: NDArray[np.int32]  # by AMI: the identifying one if it passes, else the closest
+    excess_covers: NDArray[np.int32]  # MT errors on ground truth, MO errors on estimates
+    false_identities: NDArray[np.int32]  # FIT errors on ground truth, FIO errors on estimates
+
+    def __len__(self) -> int:
+        return len(self.frame)
+
+    def has(self, outcome: Outcome) -> NDArray[np.bool_]:
+        """Which rows have any of these flags."""
+        return (self.outcome & np.uint16(outcome)) != 0
+
+    def label(self, track_id: int) -> str:
+        """An id as the file wrote it."""
+        return self.names[track_id] if self.names else str(track_id)
+
+
+@dataclass(frozen=True, eq=False)
+class Events:
+    kind: Kind
+    length: int  # frames, or labelled instants
+    truth: Rows
+    estimates: Rows
+    annotated_frames: NDArray[np.int32] | None = None  # the scored frames; None where all are
+    times: NDArray[np.float64] | None = None  # for points: frame f is at times[f - 1] seconds
+
+    def save(self, stream: IO[bytes]) -> None:
+        arrays: dict[str, Any] = {
+            "version": FORMAT_VERSION,
+            "kind": self.kind.value,
+            "length": self.length,
+            "annotated_frames": self.annotated_frames,
+            "times": self.times,
+            **_pack(self.truth, "truth"),
+            **_pack(self.estimates, "estimates"),
+        }
+        # As np.savez_compressed writes it, but at a level that is several times quicker.
+        with ZipFile(stream, "w", ZIP_DEFLATED, compresslevel=1) as archive:
+            for name, array in arrays.items():
+                if array is not None:
+                    with archive.open(f"{name}.npy", "w", force_zip64=True) as member:
+                        np.save(member, array, allow_pickle=False)
+
+    @classmethod
+    def load(cls, stream: IO[bytes]) -> Self:
+        with np.load(stream, allow_pickle=False) as arrays:
+            if (version := int(arrays["version"])) != FORMAT_VERSION:
+                raise ValueError(f"These events have format {version}, from a later release.")
+            return cls(
+                Kind(str(arrays["kind"])),
+                int(arrays["length"]),
+                _unpack(arrays, "truth"),
+                _unpack(arrays, "estimates"),
+                arrays.get("annotated_frames"),
+                arrays.get("times"),
+            )
+
+
+_WHOLE_COLUMNS = {
+    "frame": np.int32,
+    "id": np.int64,
+    "outcome": np.uint16,
+    "partner": np.int32,
+    "switches": np.int32,
+    "cover_partner": np.int32,
+    "excess_covers": np.int32,
+    "false_identities": np.int32,
+}
+
+
+def _pack(rows: Rows, side: str) -> dict[str, NDArray[Any]]:
+    encoded = [name.encode(errors="surrogatepass") for name in rows.names]
+    columns = {name: _narrow(getattr(rows, name)) for name in _WHOLE_COLUMNS}
+    columns |= {
+        "geometry": rows.geometry,
+        "closeness": rows.closeness,
+        # Not an array of strings, in which one long name would pad all the others.
+        "name_bytes": np.frombuffer(b"".join(encoded), np.uint8),
+        "name_ends": np.cumsum([len(name) for name in encoded], dtype=np.int64),
+    }
+    return {f"{side}_{name}": column for name, column in columns.items()}
+
+
+def _unpack(arrays: Any, side: str) -> Rows:
+    text, ends = arrays[f"{side}_name_bytes"].tobytes(), arrays[f"{side}_name_ends"].tolist()
+    spans = zip([0, *ends], ends, strict=False)
+    return Rows(
+        names=tuple(text[start:end].decode(errors="surrogatepass") for start, end in spans),
+        geometry=arrays[f"{side}_geometry"],
+        closeness=arrays[f"{side}_closeness"],
+        **{name: arrays[f"{side}_{name}"].astype(dtype) for name, dtype in _WHOLE_COLUMNS.items()},
+    )
+
+
+def _narrow(column: NDArray[Any]) -> NDArray[Any]:
+    reach = max(-int(column.min(initial=0)), int(column.max(initial=0)))
+    fitting = (dtype for dtype in (np.int8, np.int16, np.int32) if reach <= np.iinfo(dtype).max)
+    return column.astype(next(fitting, np.int64))

@@ -1,0 +1,40 @@
+"""Ranks, from unrounded values."""
+
+from bisect import bisect_left
+from collections.abc import Sequence
+from dataclasses import dataclass
+from math import inf
+
+from metrics.catalogue import measures_for
+from metrics.measure import Direction, Values
+from metrics.protocols import Protocol
+
+
+@dataclass(frozen=True)
+class Standing:
+    rank: int
+    task_ranks: tuple[int, ...]  # one for each of the protocol's `ranked_by`
+    mean_rank: float
+
+
+def rank(values: Sequence[float | None], direction: Direction) -> list[int]:
+    """1 plus the number of better values, so that ties share a rank. None comes last.
+
+    A measure with no better direction is ordered from the highest.
+    """
+    sign = 1 if direction == Direction.LOWER else -1
+    keys = [inf if value is None else sign * value for value in values]
+    ordered = sorted(keys)
+    return [bisect_left(ordered, key) + 1 for key in keys]
+
+
+def rank_entries(entries: Sequence[Values], protocol: Protocol) -> list[Standing]:
+    """Each entry's standing, in the order given, by its mean rank over the ranking measures."""
+    measures = measures_for(protocol)
+    by_task = [
+        rank([entry.get(key) for entry in entries], measures[key].direction)
+        for key in protocol.ranked_by
+    ]
+    by_entry = list(zip(*by_task, strict=True))
+    means = [sum(ranks) / len(ranks) for ranks in by_entry]
+    return list(map(Standing, rank(means, Direction.LOWER), by_entry, means))
