@@ -1,0 +1,117 @@
+"""Score trackers on benchmark folders, over several seeds, and print a Markdown table of each.
+
+python bench/tracker_scores.py bytetrack --on BENCHMARK [BENCHMARK ...]
+"""
+
+import argparse
+import sys
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+
+import cv2
+import numba
+
+import trackers
+from evalserver.tracking import open_recording, run_tracker
+from metrics.catalogue import measures_for
+from metrics.counts import combine
+from metrics.formats import BenchmarkFolder, read_benchmark
+from metrics.problems import InputError
+from metrics.repeats import Summary, summarise
+from metrics.scoring import score_sequence
+
+STOCHASTIC_SEEDS = 5
+USUAL_KEYS = ("HOTA", "MOTA", "IDF1")
+SPEED = "Frames a second"
+WARM_UP_FRAMES = 10
+
+
+def main() -> None:
+    arguments = parse_arguments()
+    cv2.setNumThreads(1)
+    numba.set_num_threads(1)
+    try:
+        chosen = [trackers.get(name) for name in arguments.trackers]
+        for folder in arguments.on:
+            print_scores(chosen, folder, arguments)
+    except (InputError, trackers.TrackingError) as error:
+        print(error, file=sys.stderr)
+        sys.exit(2)
+
+
+def parse_arguments() -> argparse.Namespace:
+    parser = argparse.ArgumentParser(description="Score trackers on benchmark folders.")
+    parser.add_argument("trackers", nargs="+", metavar="TRACKER")
+    parser.add_argument("--on", nargs="+", type=Path, required=True, metavar="BENCHMARK")
+    parser.add_argument(
+        "--seeds", type=int, help=f"default: {STOCHASTIC_SEEDS} if stochastic, otherwise 1"
+    )
+    parser.add_argument("--set", action="append", default=[], metavar="KEY=VALUE")
+    parser.add_argument("--keys", nargs="+", default=USUAL_KEYS, metavar="MEASURE")
+    arguments = parser.parse_args()
+    if arguments.seeds is not None and arguments.seeds < 1:
+        parser.error("--seeds must be at least 1")
+    if not all("=" in setting for setting in arguments.set):
+        parser.error("--set takes KEY=VALUE")
+    return arguments
+
+
+def print_scores(
+    chosen: Sequence[trackers.Tracker], folder: Path, arguments: argparse.Namespace
+) -> None:
+    benchmark = read_benchmark(folder)
+    known = [key for key in measures_for(benchmark.protocol) if key != "Frames"]
+    if unknown := [key for key in arguments.keys if key not in known]:
+        raise InputError(f"There is no measure {unknown[0]}. Choose from: {', '.join(known)}.")
+    settings = dict(setting.split("=", 1) for setting in arguments.set)
+
+    print(f"\n{folder.name}, under {benchmark.protocol.name}\n")
+    print_row(["Tracker", "Seeds", *arguments.keys, SPEED])
+    print_row(["---"] * (len(arguments.keys) + 3))
+    for tracker in chosen:
+        warm_up(tracker, benchmark, settings)
+        seeds = arguments.seeds or (STOCHASTIC_SEEDS if tracker.stochastic else 1)
+        summary = summarise(
+            [score_run(tracker, benchmark, settings, seed) for seed in range(seeds)]
+        )
+        scores = [format_cell(summary, key, decimals=3) for key in arguments.keys]
+        print_row([tracker.name, str(seeds), *scores, format_cell(summary, SPEED, decimals=0)])
+
+
+def warm_up(
+    tracker: trackers.Tracker, benchmark: BenchmarkFolder, settings: Mapping[str, object]
+) -> None:
+    """Keep imports and compilation out of the timings."""
+    recording = open_recording(benchmark.sequences[0].recording, benchmark.task)
+    opening = replace(recording, length=min(recording.length, WARM_UP_FRAMES))
+    trackers.track(tracker, opening, tracker.parse_parameters(settings, benchmark.task))
+
+
+def score_run(
+    tracker: trackers.Tracker, benchmark: BenchmarkFolder, settings: Mapping[str, object], seed: int
+) -> dict[str, float | None]:
+    counts, frames, seconds = [], 0, 0.0
+    for sequence in benchmark.sequences:
+        tracked = run_tracker(tracker, sequence.recording, benchmark.task, settings, seed)
+        counts.append(score_sequence(sequence.truth, tracked.table, benchmark.protocol).counts)
+        frames += sequence.truth.info.length
+        seconds += tracked.seconds
+    return {**combine(counts, benchmark.protocol), SPEED: frames / seconds}
+
+
+def format_cell(summary: Summary, key: str, decimals: int) -> str:
+    mean, deviation = summary.means[key], summary.deviations.get(key)
+    if mean is None:
+        return "–"
+    if deviation is None:
+        return str(mean) if isinstance(mean, int) else f"{mean:.{decimals}f}"
+    return f"{mean:.{decimals}f} ± {deviation:.{decimals}f}"
+
+
+def print_row(cells: Sequence[str]) -> None:
+    print(f"| {' | '.join(cells)} |", flush=True)
+
+
+if __name__ == "__main__":
+    main()
