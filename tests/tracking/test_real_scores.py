@@ -1,0 +1,15 @@
+import subprocess
+import sys
+
+from tests.shared_data import ROOT, real_data
+
+
+def test_bytetrack_reaches_its_scores_on_motchallenge_with_one_set_of_defaults():
+    command = [sys.executable, ROOT / "bench" / "tracker_scores.py", "bytetrack", "--keys", "HOTA"]
+    output = subprocess.check_output(
+        [*command, "--on", real_data("mot17"), real_data("mot15")], text=True
+    )
+    rows = [line.split("|") for line in output.splitlines() if line.startswith("| bytetrack")]
+    mot17, mot15 = (float(row[3]) for row in rows)
+    assert mot17 >= 0.48
+    assert mot15 >= 0.37
