@@ -10,6 +10,8 @@ class Limits:
     archive_members: int = 10_000
     rows: int = 20_000_000
     boxes_per_frame: int = 10_000
+    frames: int = 10_000_000  # in one sequence
+    line_bytes: int = 1_000_000  # also the size of a settings file
 
 
 DEFAULT_LIMITS = Limits()

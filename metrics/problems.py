@@ -31,6 +31,10 @@ class InputError(ValueError):
         return "\n".join(map(str, self.problems))
 
 
+class LimitError(InputError):
+    """The input is past a limit, so none of the rest of it is read."""
+
+
 @dataclass(frozen=True)
 class Note:
     """Something worth knowing about input that was scored."""

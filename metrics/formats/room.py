@@ -1,0 +1,135 @@
+"""room.json: a room's bounds, cameras and microphones. Millimetres, z up from the floor."""
+
+import json
+import math
+from collections import Counter
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+import msgspec
+
+from metrics.formats.keys import check_keys, path_within
+from metrics.formats.report import Report, listed, printable, quoted
+from metrics.formats.sources import Source
+from metrics.formats.text import read_document
+from metrics.limits import Limits
+
+_EXPECTED = 'Expected a JSON object with "bounds", and "cameras" or "microphones".'
+_DISTORTION_LENGTHS = (4, 5, 8, 12, 14)
+
+Vector = tuple[float, float, float]
+_Pixels = Annotated[int, msgspec.Meta(gt=0, le=10**6)]
+_Name = Annotated[str, msgspec.Meta(min_length=1, max_length=100)]
+
+
+class Camera(msgspec.Struct, frozen=True, kw_only=True):
+    """A calibration in OpenCV's terms, with the camera's footage or detections."""
+
+    name: _Name
+    mount: Literal["wall", "ceiling"] = "wall"
+    size: tuple[_Pixels, _Pixels]
+    K: tuple[Vector, Vector, Vector]
+    distortion: tuple[float, ...] = (0.0, 0.0, 0.0, 0.0)
+    rvec: Vector
+    tvec: Vector
+    video: Path | None = None
+    skip_frames: Annotated[int, msgspec.Meta(ge=0, le=10**9)] = 0  # before the sequence starts
+    detections: Path | None = None
+
+
+class Microphone(msgspec.Struct, frozen=True):
+    array: _Name
+    audio: Path
+    position: Vector
+
+
+class Room(msgspec.Struct, frozen=True):
+    bounds: tuple[Vector, Vector] | None = None  # the lowest corner and the highest
+    cameras: tuple[Camera, ...] = ()
+    microphones: tuple[Microphone, ...] = ()
+
+    @property
+    def files(self) -> tuple[Path, ...]:
+        named = [path for camera in self.cameras for path in (camera.video, camera.detections)]
+        named += [microphone.audio for microphone in self.microphones]
+        return tuple(dict.fromkeys(path for path in named if path))
+
+
+def read_room(source: Source, folder: Path, report: Report, limits: Limits) -> Room:
+    def named_file(_: type, name: object) -> Path:
+        if not isinstance(name, str):
+            raise TypeError("Expected the name of a file")
+        if not (path := path_within(folder, name)).is_file():
+            raise ValueError(f"There is no file {quoted(name)}")
+        return path
+
+    document = _document(read_document(source, report, limits, _EXPECTED), report)
+    _check_spelling(document, report)
+    try:
+        room = msgspec.convert(document, Room, dec_hook=named_file)
+    except (msgspec.ValidationError, UnicodeError) as error:
+        report.refuse(f"{printable(str(error))}. Mend that value.")
+    _check(room, report)
+    return room
+
+
+def _document(text: str, report: Report) -> Any:
+    def number(text: str) -> float | int:
+        if not math.isfinite(value := float(text)):
+            report.refuse(f"{quoted(text)} is not a finite number. Mend that value.")
+        return int(value) if value.is_integer() and abs(value) < 2**53 else value
+
+    def mapping(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+        for key, count in Counter(key for key, _ in pairs).most_common(1):
+            if count > 1:
+                report.refuse(f"The key {quoted(key)} is given twice in one object. Keep one.")
+        return dict(pairs)
+
+    try:
+        return json.loads(
+            text,
+            parse_float=number,
+            parse_int=number,
+            parse_constant=number,
+            object_pairs_hook=mapping,
+        )
+    except json.JSONDecodeError as error:
+        near = quoted(text[error.pos : error.pos + 20])
+        report.refuse(f"{error.msg}, column {error.colno}: {near}. {_EXPECTED}", error.lineno)
+    except RecursionError:
+        report.refuse(f"This is nested too deeply. {_EXPECTED}")
+
+
+def _check_spelling(document: Any, report: Report) -> None:
+    if not isinstance(document, dict):
+        report.refuse(f"This is not an object. {_EXPECTED}")
+    strays = check_keys(document, Room.__struct_fields__, report)
+    for key, struct in (("cameras", Camera), ("microphones", Microphone)):
+        for entry in document[key] if isinstance(document.get(key), list) else ():
+            if isinstance(entry, dict):
+                strays += check_keys(entry, struct.__struct_fields__, report)
+    if strays:
+        names = listed(map(quoted, dict.fromkeys(strays)))
+        report.note(f"Ignored in room.json, as unknown: {names}.")
+
+
+def _check(room: Room, report: Report) -> None:
+    if room.bounds:
+        sides = [high - low for low, high in zip(*room.bounds, strict=True)]
+        if min(sides) <= 0:
+            report.problem("The bounds are empty. Give the lowest corner, then the highest.")
+        elif max(sides) < 100:
+            report.problem(f"The room is {max(sides):g} mm across. Write millimetres, not metres.")
+    for name, count in Counter(camera.name for camera in room.cameras).items():
+        if count > 1:
+            report.problem(f"{count} cameras are named {quoted(name)}. Give each its own name.")
+    for camera in room.cameras:
+        which = f"The camera {quoted(camera.name)}"
+        if camera.K[2] != (0, 0, 1) or min(camera.K[0][0], camera.K[1][1]) <= 0:
+            report.problem(f"{which} needs K as [[fx, 0, cx], [0, fy, cy], [0, 0, 1]].")
+        if len(camera.distortion) not in _DISTORTION_LENGTHS:
+            report.problem(
+                f"{which} has {len(camera.distortion)} distortion coefficients. "
+                "Give 4, 5, 8, 12 or 14, as OpenCV does."
+            )
+    report.raise_problems()

@@ -1,0 +1,105 @@
+"""benchmark.toml: how a benchmark is presented and scored."""
+
+import datetime
+import math
+import re
+import tomllib
+from dataclasses import fields
+from pathlib import Path
+from typing import Any
+
+import msgspec
+
+from metrics.formats.keys import check_keys
+from metrics.formats.report import Report, listed, printable, quoted
+from metrics.formats.sources import Source, find_entry
+from metrics.formats.text import read_document
+from metrics.limits import Limits
+from metrics.problems import Note
+from metrics.protocols import PROTOCOLS, Thresholds
+
+FILE = "benchmark.toml"
+TASKS = ("head", "face", "person", "room", "speaker")
+_EXPECTED = 'Expected TOML: lines such as title = "My benchmark", with straight quotes.'
+_LARGEST_THRESHOLD = {"coverage": 1.0, "overlap": 1.0}
+
+
+class Settings(msgspec.Struct, frozen=True):
+    title: str = ""
+    description: str = ""
+    credit: str = ""
+    task: str | None = None
+    protocol: str | None = None
+    synthetic: bool = False
+    labels: list[str] = []  # which of CVAT's labels are scored
+    thresholds: dict[str, float] = {}
+    sequences: dict[str, dict[str, str]] = {}
+
+
+def read_settings(folder: Path, limits: Limits) -> tuple[Settings, list[Note]]:
+    """The folder's settings, or the defaults if it has none."""
+    if not (path := find_entry(folder, FILE)):
+        return Settings(), []
+    report = Report(FILE)
+    document = _document(read_document(Source.from_path(path), report, limits, _EXPECTED), report)
+    if strays := check_keys(document, Settings.__struct_fields__, report):
+        report.note(f"Ignored in {FILE}, as unknown: {listed(map(quoted, strays))}.")
+    for key in ("task", "protocol"):
+        if isinstance(document.get(key), str):
+            document[key] = document[key].strip().lower()
+    if isinstance(sequences := document.get("sequences"), dict):
+        document["sequences"] = {name: _tags(tags) for name, tags in sequences.items()}
+    try:
+        settings = msgspec.convert(document, Settings)
+    except msgspec.ValidationError as error:
+        report.refuse(f"{printable(str(error))}. Mend that value.")
+    _check(settings, report)
+    return settings, report.notes
+
+
+def _document(text: str, report: Report) -> dict[str, Any]:
+    try:
+        return tomllib.loads(text)
+    except (ValueError, RecursionError) as error:
+        reason, _, place = str(error).partition(" (at ")
+        if found := re.match(r"line (\d+)", place):
+            line = int(found[1])
+            shown = quoted(text.split("\n")[line - 1])
+            report.refuse(f"{printable(reason)} in {shown}. {_EXPECTED}", line)
+        report.refuse(f"{printable(reason)}. {_EXPECTED}")
+
+
+def _tags(tags: object) -> object:
+    """Tags are text, though people write `indoor = true` or `people = 3`."""
+    if not isinstance(tags, dict):
+        return tags
+    plain = (int, float, datetime.date, datetime.time)
+    return {key: str(tag).lower() if isinstance(tag, plain) else tag for key, tag in tags.items()}
+
+
+def _check(settings: Settings, report: Report) -> None:
+    for key, value, choices in (
+        ("task", settings.task, TASKS),
+        ("protocol", settings.protocol, PROTOCOLS),
+    ):
+        if value is not None and value not in choices:
+            report.problem(
+                f"There is no {key} {quoted(value)}. Choose one of {', '.join(choices)}."
+            )
+    known = [threshold.name for threshold in fields(Thresholds)]
+    for key, number in settings.thresholds.items():
+        largest = _LARGEST_THRESHOLD.get(key, math.inf)
+        if key not in known:
+            report.problem(f"There is no threshold {quoted(key)}. There are {', '.join(known)}.")
+        elif not (0 < number <= largest and math.isfinite(number)):
+            bound = " and at most 1" if largest == 1 else ""
+            report.problem(f"The threshold {key} is {number}. Write a number above 0{bound}.")
+    # Keys below a table's heading belong to that table, which is easy to miss.
+    for name, tags in settings.sequences.items():
+        if "protocol" in tags:
+            report.problem(
+                f"protocol stands under the sequence {quoted(name)}. Move it to the top."
+            )
+    if "\\u0000" in msgspec.json.encode(settings).decode():
+        report.problem("A value holds the character U+0000. Remove it.")
+    report.raise_problems()

@@ -1,0 +1,39 @@
+"""Results as text that other scorers read, and that reads back here to the very same numbers."""
+
+import itertools
+from typing import BinaryIO
+
+import numpy as np
+
+from metrics.tables import BoxTable, PointTable, Table
+
+
+def write_result(table: Table, stream: BinaryIO) -> None:
+    """Write MOTChallenge rows or CLEAR point lines to a binary stream."""
+    if isinstance(table, BoxTable):
+        _write_boxes(table, stream)
+    else:
+        _write_points(table, stream)
+
+
+def _write_boxes(table: BoxTable, stream: BinaryIO) -> None:
+    import polars as pl  # slow to import
+
+    for start in range(0, len(table), 2**17):
+        part = slice(start, start + 2**17)
+        sides = {f"side{at}": side for at, side in enumerate(table.box[part].astype(np.float64).T)}
+        rows = pl.DataFrame({"frame": table.frame[part], "id": table.id[part], **sides})
+        rows = rows.with_columns(confidence=1, x=-1, y=-1, z=-1)
+        stream.write(rows.write_csv(include_header=False).encode())
+
+
+def _write_points(table: PointTable, stream: BinaryIO) -> None:
+    # A name with a space or a comment sign in it is still one word between quotes.
+    names = [
+        name if name.split() == [name] and name != "#" else f'"{name}"' for name in table.names
+    ]
+    bounds = np.searchsorted(table.instant, np.arange(len(table.times) + 1))
+    for time, (start, end) in zip(table.times.tolist(), itertools.pairwise(bounds), strict=True):
+        people = zip(table.id[start:end].tolist(), table.position[start:end].tolist(), strict=True)
+        words = "".join(f" {names[name]} {x!r} {y!r} {z!r}" for name, (x, y, z) in people)
+        stream.write(f"{time!r}{words}\n".encode())
