@@ -8,14 +8,16 @@ from trackers.footage import Footage
 from trackers.parameters import Parameter, parameter
 from trackers.recording import Detections, Need, Recording
 from trackers.registry import available, get
-from trackers.results import FrameBoxes, Tracks
+from trackers.results import Activity, FrameBoxes, KeyObject, Tracks
 from trackers.running import track
 from trackers.tracker import Tracker
 
 __all__ = [
+    "Activity",
     "Detections",
     "Footage",
     "FrameBoxes",
+    "KeyObject",
     "Need",
     "Parameter",
     "ParameterError",

@@ -19,6 +19,26 @@ class FrameBoxes:
     evidence: Mapping[str, ArrayLike] = field(default_factory=dict)
 
 
+@dataclass(frozen=True, kw_only=True)
+class Activity:
+    """What one person did over a range of frames, both ends included."""
+
+    id: int
+    name: str
+    first: int
+    last: int
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class KeyObject:
+    """The best picture of one track."""
+
+    id: int
+    view: str  # frontal, left or right for a face; otherwise best
+    frame: int
+    image: NDArray[np.uint8]  # BGR
+
+
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Tracks:
     """One row a box, sorted by frame."""
@@ -27,6 +47,8 @@ class Tracks:
     id: NDArray[np.int64]
     box: NDArray[np.float64]  # (rows, 4): left, top, width, height
     evidence: Mapping[str, NDArray[np.float64]] = field(default_factory=dict)  # NaN where unknown
+    activities: tuple[Activity, ...] = ()
+    key_objects: tuple[KeyObject, ...] = ()
 
     def __len__(self) -> int:
         return len(self.frame)
