@@ -1,0 +1,5 @@
+import sys
+
+from evalserver.cli import main
+
+sys.exit(main())

@@ -1,0 +1,31 @@
+import hashlib
+import secrets
+
+from django.contrib.auth.models import AbstractUser
+from django.db import models
+
+
+class User(AbstractUser):
+    def new_token(self, name: str) -> str:
+        """Make an API token. Only its hash is kept, so this is the one chance to show it."""
+        secret = secrets.token_hex(24)
+        self.tokens.create(name=name, digest=token_digest(secret))
+        return secret
+
+
+class Token(models.Model):
+    user = models.ForeignKey(User, models.CASCADE, related_name="tokens")
+    name = models.CharField(max_length=80)
+    digest = models.CharField(max_length=64, unique=True)
+    created = models.DateTimeField(auto_now_add=True)
+
+    class Meta:
+        ordering = ["-created"]
+
+    def __str__(self) -> str:
+        return self.name
+
+
+def token_digest(secret: str) -> str:
+    # A token is long and random, so unlike a password it needs no slow hash.
+    return hashlib.sha256(secret.encode()).hexdigest()

@@ -1,0 +1,49 @@
+from typing import cast
+
+from django import forms
+from django.contrib import messages
+from django.contrib.auth.decorators import login_required
+from django.core.paginator import Paginator
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.views.decorators.cache import never_cache
+from django.views.decorators.http import require_POST
+
+from evalserver.accounts.models import User
+
+
+class TokenForm(forms.Form):
+    name = forms.CharField(label="Name of a new token", max_length=80)
+
+
+def signed_in(request: HttpRequest) -> User:
+    """The user of a view that requires a sign-in."""
+    return cast(User, request.user)
+
+
+@login_required
+@never_cache
+def account(request: HttpRequest) -> HttpResponse:
+    user = signed_in(request)
+    form = TokenForm(request.POST or None)
+    secret = None
+    if form.is_valid():
+        secret = user.new_token(form.cleaned_data["name"])
+        form = TokenForm()
+    submissions = user.submissions.select_related("benchmark").order_by("-pk")
+    context = {
+        "form": form,
+        "secret": secret,
+        "tokens": user.tokens.all(),
+        "page": Paginator(submissions, 25).get_page(request.GET.get("page")),
+    }
+    return render(request, "accounts/account.html", context)
+
+
+@login_required
+@require_POST
+def revoke_token(request: HttpRequest, pk: int) -> HttpResponse:
+    token = get_object_or_404(signed_in(request).tokens, pk=pk)
+    token.delete()
+    messages.success(request, f"The token “{token.name}” no longer works.")
+    return redirect("account")

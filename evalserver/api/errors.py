@@ -1,0 +1,56 @@
+"""Every refusal has one shape: a `detail` to print, and the `problems` one by one."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from django.http import HttpRequest, JsonResponse
+from django.views.decorators.csrf import csrf_exempt
+from rest_framework import serializers
+from rest_framework.exceptions import ValidationError
+from rest_framework.response import Response
+from rest_framework.views import exception_handler
+
+from metrics.problems import InputError, Problem
+
+
+class ProblemSerializer(serializers.Serializer):
+    message = serializers.CharField()
+    file = serializers.CharField(allow_null=True)
+    line = serializers.IntegerField(allow_null=True)
+
+
+class ErrorSerializer(serializers.Serializer):
+    detail = serializers.CharField(help_text="All the problems as text, one a line.")
+    problems = ProblemSerializer(many=True)
+
+
+def body(error: InputError) -> dict[str, Any]:
+    return ErrorSerializer({"detail": str(error), "problems": error.problems}).data
+
+
+def handle(error: Exception, context: dict[str, Any]) -> Response | None:
+    if isinstance(error, InputError):
+        return Response(body(error), status=400)
+    response = exception_handler(error, context)
+    if response is not None:
+        detail = error.detail if isinstance(error, ValidationError) else response.data["detail"]
+        response.data = body(InputError(map(Problem, _messages(detail))))
+    return response
+
+
+def _messages(detail: object) -> Iterator[str]:
+    if isinstance(detail, dict):
+        for field, inner in detail.items():
+            named = isinstance(field, str) and field != "non_field_errors"
+            yield from (f"{field}: {message}" if named else message for message in _messages(inner))
+    elif isinstance(detail, list):
+        for inner in detail:
+            yield from _messages(inner)
+    else:
+        yield str(detail)
+
+
+@csrf_exempt
+def no_such_route(request: HttpRequest) -> JsonResponse:
+    message = "There is no such route. Routes end in a slash; /api/ lists them."
+    return JsonResponse(body(InputError(message)), status=404)

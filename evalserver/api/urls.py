@@ -1,0 +1,28 @@
+from django.urls import path, re_path
+from drf_spectacular.views import SpectacularAPIView
+
+from evalserver.api import benchmarks, errors, frames, leaderboards, submissions
+
+app_name = "api"
+urlpatterns = [
+    path("schema/", SpectacularAPIView.as_view(), name="schema"),
+    path("benchmarks/", benchmarks.BenchmarkList.as_view()),
+    path("benchmarks/<slug:slug>/", benchmarks.BenchmarkDetail.as_view()),
+    path("benchmarks/<slug:slug>/leaderboard/", leaderboards.Leaderboard.as_view()),
+    path("benchmarks/<slug:slug>/submissions/", submissions.Submit.as_view(), name="submit"),
+    path("submissions/<int:pk>/", submissions.SubmissionDetail.as_view()),
+    path("submissions/<int:pk>/runs/", submissions.AddRun.as_view()),
+    path("submissions/<int:pk>/cancel/", submissions.Cancel.as_view()),
+    path("submissions/<int:pk>/retry/", submissions.Retry.as_view()),
+    path(
+        "submissions/<int:pk>/sequences/<str:name>/timelines/",
+        frames.Timelines.as_view(),
+        name="timelines",
+    ),
+    path(
+        "submissions/<int:pk>/sequences/<str:name>/trajectories/",
+        frames.Trajectories.as_view(),
+        name="trajectories",
+    ),
+    re_path("", errors.no_such_route),
+]

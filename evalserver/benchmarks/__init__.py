@@ -1,0 +1,1 @@
+"""Benchmarks, their sequences and their ground truth."""

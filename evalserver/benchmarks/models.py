@@ -1,0 +1,101 @@
+from django.db import models
+from django.db.models.signals import post_delete
+from django.dispatch import receiver
+from django.urls import reverse
+
+from evalserver import files
+from metrics.formats import load_truth
+from metrics.protocols import Protocol, get_protocol
+from metrics.tables import GroundTruth, SequenceInfo
+
+
+class Benchmark(models.Model):
+    slug = models.SlugField(max_length=80, unique=True)
+    title = models.TextField()
+    description = models.TextField(blank=True)
+    credit = models.TextField(blank=True)
+    task = models.CharField(max_length=20)
+    protocol_name = models.CharField(max_length=40)
+    thresholds = models.JSONField(default=dict)
+    synthetic = models.BooleanField(default=False)
+    truth_hidden = models.BooleanField(default=False)
+    # The values of `trackers.Need` that every sequence meets.
+    offers = models.JSONField(default=list)
+    sample = models.FileField(max_length=200, blank=True)
+    created = models.DateTimeField(auto_now_add=True)
+
+    class Meta:
+        ordering = ["title", "pk"]
+
+    def __str__(self) -> str:
+        return self.title
+
+    def get_absolute_url(self) -> str:
+        return reverse("leaderboard", args=[self.slug])
+
+    @property
+    def protocol(self) -> Protocol:
+        return get_protocol(self.protocol_name, self.thresholds)
+
+
+class Sequence(models.Model):
+    benchmark = models.ForeignKey(Benchmark, models.CASCADE, related_name="sequences")
+    name = models.CharField(max_length=255)
+    attributes = models.JSONField(default=dict)
+    length = models.PositiveIntegerField()
+    length_inferred = models.BooleanField(default=False)
+    frame_rate = models.FloatField(null=True)
+    width = models.PositiveIntegerField(null=True)
+    height = models.PositiveIntegerField(null=True)
+    first_time = models.FloatField(null=True)
+    last_time = models.FloatField(null=True)
+    # Parsed once, at import.
+    truth = models.FileField(max_length=200)
+    truth_digest = models.CharField(max_length=64)
+    # All that a tracker may read, as names within a stored folder. The labels are never there.
+    recording_folder = models.CharField(max_length=200)
+    recording_files = models.JSONField(default=list)
+
+    class Meta:
+        ordering = ["pk"]
+        constraints = [
+            models.UniqueConstraint(fields=["benchmark", "name"], name="one_sequence_a_name")
+        ]
+
+    def __str__(self) -> str:
+        return self.name
+
+    @property
+    def info(self) -> SequenceInfo:
+        size = time_range = None
+        if self.width and self.height:
+            size = (self.width, self.height)
+        if self.first_time is not None and self.last_time is not None:
+            time_range = (self.first_time, self.last_time)
+        return SequenceInfo(
+            name=self.name,
+            length=self.length,
+            frame_rate=self.frame_rate,
+            size=size,
+            time_range=time_range,
+            length_inferred=self.length_inferred,
+        )
+
+    @property
+    def attribute_pairs(self) -> list[tuple[str, str]]:
+        # In a template, `attributes.items` would be an attribute that is named "items".
+        return sorted(self.attributes.items())
+
+    def load_truth(self) -> GroundTruth:
+        with self.truth.open("rb") as stream:
+            return load_truth(stream)
+
+
+post_delete.connect(files.delete_files_of, Benchmark)
+post_delete.connect(files.delete_files_of, Sequence)
+
+
+@receiver(post_delete, sender=Sequence)
+def delete_recording(instance: Sequence, **_: object) -> None:
+    folder = instance.recording_folder
+    files.delete_on_commit([f"{folder}/{name}" for name in instance.recording_files])

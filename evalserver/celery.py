@@ -1,0 +1,10 @@
+"""The Celery app: `celery -A evalserver.celery`."""
+
+import os
+
+from celery import Celery
+
+os.environ.setdefault("DJANGO_SETTINGS_MODULE", "evalserver.settings")
+
+app = Celery("evalserver", include=["evalserver.work.tasks"])
+app.config_from_object("django.conf:settings", namespace="CELERY")

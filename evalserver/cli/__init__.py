@@ -1,0 +1,40 @@
+"""The `evalserver` command. Each command imports what it needs only when it runs."""
+
+import argparse
+import os
+import sys
+from collections.abc import Sequence
+from importlib import metadata
+
+from evalserver.cli import scoring, site, tracking
+from metrics.problems import InputError
+
+REFUSED = 2
+INTERRUPTED = 130
+
+
+def build_parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="evalserver", description="An evaluation server for multi-person tracking."
+    )
+    parser.add_argument("--version", action="version", version=metadata.version("evalserver"))
+    commands = parser.add_subparsers(title="commands", required=True, metavar="COMMAND")
+    for group in (site, scoring, tracking):
+        group.add_commands(commands)
+    return parser
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    options = build_parser().parse_args(arguments)
+    try:
+        options.run(options)
+        sys.stdout.flush()
+    except InputError as error:
+        print(error, file=sys.stderr)
+        return REFUSED
+    except KeyboardInterrupt:
+        return INTERRUPTED
+    except BrokenPipeError:
+        # The reader, such as `head`, has had enough. Python would try again at exit.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    return 0

@@ -1,0 +1,66 @@
+"""`score` and `check`: no server, and no Django."""
+
+import argparse
+import json
+import sys
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+import metrics
+from evalserver import environment
+from evalserver.cli.arguments import Commands, add_command, add_truth_arguments
+from evalserver.cli.tables import score_tables
+from metrics.problems import Note
+
+
+def add_commands(commands: Commands) -> None:
+    scoring = add_command(commands, "score", score)
+    for parser in (scoring, add_command(commands, "check", check)):
+        add_truth_arguments(parser)
+        parser.add_argument(
+            "results",
+            metavar="RESULTS",
+            type=Path,
+            nargs="+",
+            help="a folder, an archive, or result files",
+        )
+        parser.add_argument(
+            "--first-frame",
+            type=int,
+            choices=(0, 1),
+            default=1,
+            help="0 where the results count frames from 0",
+        )
+    scoring.add_argument("--json", action="store_true", help="print every measure as JSON")
+
+
+def score(options: argparse.Namespace) -> None:
+    """score a tracker's output against ground truth"""
+    scores = metrics.score(options.folder, options.results, **_settings(options))
+    print(json.dumps(scores, indent=1) if options.json else score_tables(scores, scores.protocol))
+    print_notes(scores.notes)
+
+
+def check(options: argparse.Namespace) -> None:
+    """validate a tracker's output without scoring it"""
+    checked = metrics.check(options.folder, options.results, **_settings(options))
+    for name, rows in checked.rows.items():
+        print(f"{name}: {rows:,} rows")
+    print(f"The results are ready to be scored under {checked.protocol.name}.")
+    print_notes(checked.notes)
+
+
+def _settings(options: argparse.Namespace) -> dict[str, Any]:
+    return {
+        "protocol": options.protocol,
+        "first_frame": options.first_frame,
+        "limits": environment.limits(),
+    }
+
+
+def print_notes(notes: Iterable[Note]) -> None:
+    """On standard error, so that the output stays one table or one JSON document."""
+    sys.stdout.flush()
+    for note in notes:
+        print(f"Note: {note}", file=sys.stderr)

@@ -1,0 +1,81 @@
+"""The commands that work on the site's data folder."""
+
+import argparse
+import os
+
+from evalserver import environment
+from evalserver.cli.arguments import Commands, add_command, add_truth_arguments, whole_number
+from evalserver.cli.scoring import print_notes
+from evalserver.serving.setup import set_up_django, site_address
+
+QUEUES = ["scoring", "tracking"]
+
+
+def add_commands(commands: Commands) -> None:
+    parser = add_command(commands, "serve", serve)
+    parser.add_argument("--host", metavar="H", default="127.0.0.1")
+    parser.add_argument(
+        "--port", metavar="P", type=whole_number(0, 65535), default=8000, help="0 for any free one"
+    )
+    parser.add_argument("--demo", action="store_true", help="load synthetic benchmarks and entries")
+
+    parser = add_command(commands, "import", import_folder)
+    add_truth_arguments(parser)
+    parser.add_argument("--slug", metavar="S", help="its address; by default the folder's name")
+    parser.add_argument("--hidden", action="store_true", help="show nothing frame by frame")
+
+    parser = add_command(commands, "adduser", add_user)
+    parser.add_argument("name", metavar="NAME")
+    parser.add_argument("--admin", action="store_true", help="may see and manage everything")
+
+    parser = add_command(commands, "worker", worker)
+    parser.add_argument("--queue", choices=QUEUES, help="by default, both")
+    parser.add_argument(
+        "--concurrency", metavar="N", type=whole_number(1, 1024), default=os.cpu_count() or 1
+    )
+
+
+def serve(options: argparse.Namespace) -> None:
+    """run the site, its broker and its workers"""
+    from evalserver.serving.serve import serve
+
+    serve(options.host, options.port, demo=options.demo)
+
+
+def import_folder(options: argparse.Namespace) -> None:
+    """load a benchmark folder into the site"""
+    from metrics.formats import read_benchmark
+
+    folder = read_benchmark(options.folder, options.protocol, environment.limits())
+    set_up_django()
+    from evalserver.benchmarks.importing import import_benchmark
+
+    benchmark, is_new = import_benchmark(folder, options.slug, hidden=options.hidden)
+    print_notes(folder.notes)
+    count = len(folder.sequences)
+    print(
+        f"{'Imported' if is_new else 'Already imported:'} {benchmark.slug}, with {count} "
+        f"sequence{'s' * (count != 1)} under the protocol {benchmark.protocol_name}.\n"
+        f"Data folder: {environment.data_folder()}\n"
+        f"Leaderboard: {site_address()}{benchmark.get_absolute_url()}"
+    )
+
+
+def add_user(options: argparse.Namespace) -> None:
+    """add a user, or give one a new way in; the last line printed is an API token"""
+    set_up_django()
+    from evalserver.accounts import welcome
+
+    user = welcome.add_user(options.name, admin=options.admin)
+    print(f"{user.username} can choose a password here, once, within three days:")
+    print(site_address() + welcome.welcome_path(user))
+    print("API token:")
+    print(user.new_token("from the command line"))
+
+
+def worker(options: argparse.Namespace) -> None:
+    """run a further worker for the site"""
+    set_up_django(migrate=False)
+    from evalserver.work.worker import run_worker
+
+    run_worker([options.queue] if options.queue else QUEUES, options.concurrency)

@@ -1,0 +1,92 @@
+"""`track`: runs a built-in tracker on one sequence, with no server."""
+
+import argparse
+import sys
+from pathlib import Path
+
+from evalserver import environment
+from evalserver.cli.arguments import Commands, add_command, whole_number
+from metrics.problems import InputError
+
+
+def add_commands(commands: Commands) -> None:
+    parser = add_command(commands, "track", track)
+    parser.add_argument("name", metavar="NAME", help="the tracker; see `evalserver trackers`")
+    parser.add_argument("folder", metavar="SEQUENCE_FOLDER", type=Path)
+    parser.add_argument("--out", metavar="FILE", type=Path, required=True, help="where to write")
+    parser.add_argument("--seed", metavar="N", type=whole_number(0, 2**63), default=0)
+    parser.add_argument(
+        "--set",
+        metavar="KEY=VALUE",
+        type=_setting,
+        action="append",
+        default=[],
+        help="a parameter of the tracker; may be repeated",
+    )
+    parser.add_argument(
+        "--task", help="head, face, person, room or speaker; by default the benchmark's own"
+    )
+    listing = add_command(commands, "trackers", list_trackers)
+    listing.add_argument("name", metavar="NAME", nargs="?")
+    listing.add_argument("--task", help="show the defaults for this task")
+
+
+def _setting(text: str) -> tuple[str, str]:
+    key, equals, value = text.partition("=")
+    if not equals:
+        raise argparse.ArgumentTypeError(f"{text!r} is not of the form KEY=VALUE")
+    return key.strip(), value.strip()
+
+
+def track(options: argparse.Namespace) -> None:
+    """run a built-in tracker on a sequence"""
+    import trackers
+    from evalserver.tracking import run_tracker
+    from metrics.formats import read_recording, write_result
+
+    # Checked first, so that a long run doesn't end with nowhere to write.
+    if options.out.is_dir() or not options.out.parent.is_dir():
+        raise InputError(
+            f"--out must name a file in an existing folder, which {options.out} isn't."
+        )
+    try:
+        tracker = trackers.get(options.name)
+        folder = read_recording(options.folder, limits=environment.limits())
+        task = options.task or folder.task or _usual_task(tracker.tasks)
+        progress = _show_progress if sys.stderr.isatty() else None
+        tracked = run_tracker(tracker, folder, task, dict(options.set), options.seed, progress)
+    except trackers.TrackingError as error:
+        raise InputError(str(error)) from error
+    try:
+        with options.out.open("wb") as stream:
+            write_result(tracked.table, stream)
+    except OSError as error:
+        raise InputError(f"{options.out} can't be written: {error.strerror}.") from error
+    print(f"Wrote {len(tracked.table):,} rows to {options.out}.", file=sys.stderr)
+
+
+def _usual_task(tasks: frozenset[str]) -> str:
+    return next(task for task in ("person", "head", "face", "room", "speaker") if task in tasks)
+
+
+def _show_progress(fraction: float) -> None:
+    print(f"{fraction:4.0%}", end="\r", file=sys.stderr)
+
+
+def list_trackers(options: argparse.Namespace) -> None:
+    """list the built-in trackers, or the parameters of one"""
+    import trackers
+
+    if not options.name:
+        for each in trackers.available().values():
+            print(f"{each.name:14} {', '.join(sorted(each.tasks))}\n    {each.summary}")
+        return
+    try:
+        tracker = trackers.get(options.name)
+    except trackers.TrackingError as error:
+        raise InputError(str(error)) from error
+    print(f"{tracker.title}: {tracker.summary}\n")
+    for parameter in tracker.describe_parameters(options.task):
+        bounds = "" if parameter.low is None else f"{parameter.low:g} to {parameter.high:g}"
+        allowed = bounds or ", ".join(parameter.choices) or "true or false"
+        print(f"{parameter.name}={parameter.default}  ({allowed})\n    {parameter.description}")

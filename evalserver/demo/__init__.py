@@ -1,0 +1,1 @@
+"""Synthetic benchmarks and entries for `evalserver serve --demo`."""

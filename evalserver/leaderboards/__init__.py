@@ -1,0 +1,1 @@
+"""Ranked entries of a benchmark."""

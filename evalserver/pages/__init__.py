@@ -1,0 +1,1 @@
+"""What all pages share: score tables, template tags and site-wide routes."""

@@ -1,0 +1,26 @@
+"""How a value is written for people, on pages and in the terminal alike. Free of Django."""
+
+from metrics.catalogue import Direction, Measure, Unit
+
+UNDEFINED = "–"
+ARROWS = {Direction.HIGHER: "↑", Direction.LOWER: "↓", Direction.NEITHER: ""}
+DIRECTIONS = {
+    Direction.HIGHER: "Higher is better.",
+    Direction.LOWER: "Lower is better.",
+    Direction.NEITHER: "",
+}
+UNITS = {Unit.RATE: "%", Unit.MM: "mm", Unit.COUNT: "", Unit.NUMBER: ""}
+
+
+def format_value(value: float | None, measure: Measure) -> str:
+    if value is None:
+        return UNDEFINED
+    match measure.unit:
+        case Unit.RATE:
+            return f"{100 * value:z.1f}"
+        case Unit.NUMBER:
+            return f"{value:z,.3f}"
+        case Unit.COUNT if value != round(value):  # a mean over runs
+            return f"{value:,.1f}"
+        case _:
+            return f"{value:,.0f}"

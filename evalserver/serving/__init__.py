@@ -1,0 +1,1 @@
+"""`evalserver serve`: the processes of a running site, and their supervisor."""

@@ -1,0 +1,1 @@
+"""Entries, their runs and their scores."""

@@ -1,0 +1,15 @@
+from django.contrib import admin
+from django.http import HttpRequest
+
+from evalserver.submissions.models import Submission
+
+
+@admin.register(Submission)
+class SubmissionAdmin(admin.ModelAdmin):
+    list_display = ["method", "benchmark", "owner", "status", "created"]
+    list_filter = ["status", "benchmark"]
+    search_fields = ["method", "owner__username"]
+    fields = ["method"]
+
+    def has_add_permission(self, request: HttpRequest) -> bool:
+        return False

@@ -1,0 +1,105 @@
+"""A submission's state follows from its jobs. Whoever changes those locks it, then settles it."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from django.db import transaction
+from django.db.models import QuerySet, Sum
+
+from evalserver.submissions.models import UNFINISHED, Job, Score, Stage, Status, Submission
+from evalserver.submissions.summaries import summarise_combined
+from evalserver.work.queues import ring_on_commit
+from metrics.problems import InputError
+
+
+def locked(submission_id: int) -> Submission:
+    return Submission.objects.select_for_update().get(pk=submission_id)
+
+
+def jobs_of(submission: Submission) -> QuerySet[Job]:
+    return Job.objects.filter(run__submission=submission)
+
+
+@contextmanager
+def changing(submission_id: int) -> Iterator[Submission]:
+    """One transaction, in which the submission is locked first and settled last."""
+    with transaction.atomic():
+        submission = locked(submission_id)
+        yield submission
+        settle(submission)
+
+
+def settle(submission: Submission) -> None:
+    jobs = jobs_of(submission)
+    submission.status = _status(set(jobs.order_by().values_list("status", "stage").distinct()))
+    submission.run_count = submission.runs.count()
+    submission.error = ""
+    submission.combined = submission.deviations = submission.frames_per_second = None
+
+    if submission.status == Status.FAILED:
+        failed = jobs.filter(status=Status.FAILED).select_related("sequence")[0]
+        submission.error = f"{failed.sequence.name}: {failed.error}"
+        # An entry is never ranked on a subset, so the other sequences would be wasted work.
+        _stop(jobs)
+    elif submission.status == Status.DONE:
+        summary = summarise_combined(submission)
+        submission.combined, submission.deviations = summary.means, summary.deviations
+        cost = jobs.aggregate(frames=Sum("sequence__length"), seconds=Sum("tracking_seconds"))
+        if cost["seconds"]:
+            submission.frames_per_second = cost["frames"] / cost["seconds"]
+    submission.save()
+
+
+def _status(states: set[tuple[str, str]]) -> Status:
+    statuses = {status for status, _ in states}
+    for ending in (Status.FAILED, Status.CANCELLED):
+        if ending in statuses:
+            return ending
+    if statuses == {Status.DONE}:
+        return Status.DONE
+    # Jobs queued for different stages show that some were tracked already.
+    return Status.QUEUED if statuses == {Status.QUEUED} and len(states) == 1 else Status.RUNNING
+
+
+def _stop(jobs: QuerySet[Job]) -> None:
+    # A worker notices at its next report of progress that its claim is gone.
+    jobs.filter(status__in=UNFINISHED).update(status=Status.CANCELLED, claim=None, lease_ends=None)
+
+
+def requeue(jobs: QuerySet[Job], **changes: object) -> None:
+    keys = list(jobs.values_list("pk", flat=True))
+    chosen = Job.objects.filter(pk__in=keys)
+    chosen.update(
+        status=Status.QUEUED, progress=0, error="", claim=None, lease_ends=None, **changes
+    )
+    ring_on_commit(list(chosen))
+
+
+def cancel(submission_id: int) -> Submission:
+    with changing(submission_id) as submission:
+        if not submission.unfinished:
+            raise InputError(f"Nothing is left to cancel: the entry is {submission.status}.")
+        _stop(jobs_of(submission))
+    return submission
+
+
+def retry(submission_id: int) -> Submission:
+    """Take a failed or cancelled entry up again. Finished sequences keep their scores."""
+    with changing(submission_id) as submission:
+        if submission.status not in (Status.FAILED, Status.CANCELLED):
+            raise InputError(f"There is nothing to retry: the entry is {submission.status}.")
+        requeue(jobs_of(submission).exclude(status=Status.DONE), times_lost=0)
+    return submission
+
+
+def score_again(scores: QuerySet[Score]) -> None:
+    """Score the entries with one of these scores anew, from their stored results."""
+    for submission_id in set(scores.values_list("run__submission", flat=True)):
+        with changing(submission_id) as submission:
+            Score.objects.filter(run__submission=submission).delete()
+            requeue(jobs_of(submission).filter(status=Status.DONE), stage=Stage.SCORING)
+
+
+def delete(submission_id: int) -> None:
+    with transaction.atomic():
+        locked(submission_id).delete()

@@ -1,0 +1,146 @@
+from django.db import models
+from django.db.models.signals import post_delete
+from django.urls import reverse
+
+from evalserver import files
+from evalserver.accounts.models import User
+from evalserver.benchmarks.models import Benchmark, Sequence
+from metrics.events import Events
+from metrics.formats import load_table
+from metrics.tables import Table
+
+LONGEST_METHOD_NAME = 100
+
+
+class Status(models.TextChoices):
+    QUEUED = "queued"
+    RUNNING = "running"
+    DONE = "done"
+    FAILED = "failed"
+    CANCELLED = "cancelled"
+
+
+UNFINISHED = (Status.QUEUED, Status.RUNNING)
+
+
+class Stage(models.TextChoices):
+    """Each stage has a queue of its name, so that an upload never waits behind a tracker."""
+
+    TRACKING = "tracking"
+    SCORING = "scoring"
+
+
+class Submission(models.Model):
+    """A method's entry: uploaded output, or a built-in tracker with its parameters."""
+
+    benchmark = models.ForeignKey(Benchmark, models.CASCADE, related_name="submissions")
+    owner = models.ForeignKey(User, models.CASCADE, related_name="submissions")
+    method = models.CharField(max_length=LONGEST_METHOD_NAME)
+    tracker = models.CharField(max_length=80, blank=True)
+    parameters = models.JSONField(default=dict)
+    created = models.DateTimeField(auto_now_add=True)
+    # The rest is derived from the jobs and their scores, by `settle`.
+    status = models.CharField(max_length=12, choices=Status, default=Status.QUEUED)
+    error = models.TextField(blank=True)
+    run_count = models.PositiveIntegerField(default=1)
+    combined = models.JSONField(null=True)
+    deviations = models.JSONField(null=True)
+    frames_per_second = models.FloatField(null=True)
+
+    class Meta:
+        ordering = ["pk"]
+        indexes = [models.Index(fields=["benchmark", "status"], name="submissions_by_status")]
+
+    def __str__(self) -> str:
+        return self.method
+
+    def get_absolute_url(self) -> str:
+        return reverse("submission", args=[self.pk])
+
+    @property
+    def unfinished(self) -> bool:
+        return self.status in UNFINISHED
+
+
+class Run(models.Model):
+    """One seed of a built-in tracker, or one uploaded repeat."""
+
+    submission = models.ForeignKey(Submission, models.CASCADE, related_name="runs")
+    number = models.PositiveIntegerField()
+    seed = models.PositiveIntegerField(null=True)
+    first_frame = models.PositiveSmallIntegerField(default=1)
+    notes = models.JSONField(default=list)  # the reader's, each {"sequence", "message"}
+
+    class Meta:
+        ordering = ["number"]
+        constraints = [
+            models.UniqueConstraint(fields=["submission", "number"], name="one_run_a_number")
+        ]
+
+    def __str__(self) -> str:
+        return f"run {self.number}"
+
+
+class Upload(models.Model):
+    """A file just as it was sent."""
+
+    run = models.ForeignKey(Run, models.CASCADE, related_name="uploads")
+    name = models.CharField(max_length=255)
+    file = models.FileField(max_length=200)
+
+    def __str__(self) -> str:
+        return self.name
+
+
+class Job(models.Model):
+    """The unit of work: one run on one sequence, tracked if need be and then scored."""
+
+    run = models.ForeignKey(Run, models.CASCADE, related_name="jobs")
+    sequence = models.ForeignKey(Sequence, models.CASCADE, related_name="jobs")
+    stage = models.CharField(max_length=12, choices=Stage)
+    status = models.CharField(max_length=12, choices=Status, default=Status.QUEUED, db_index=True)
+    progress = models.FloatField(default=0)
+    error = models.TextField(blank=True)
+    # Names the worker's claim, so that one whose lease ran out can write nothing more.
+    claim = models.UUIDField(null=True)
+    lease_ends = models.DateTimeField(null=True)
+    times_lost = models.PositiveSmallIntegerField(default=0)
+    result = models.FileField(max_length=200, blank=True)
+    tracking_seconds = models.FloatField(null=True)
+
+    class Meta:
+        ordering = ["pk"]
+        constraints = [models.UniqueConstraint(fields=["run", "sequence"], name="one_job_a_pair")]
+
+    def __str__(self) -> str:
+        return f"{self.stage} of {self.sequence}, {self.run}"
+
+    def load_result(self) -> Table:
+        with self.result.open("rb") as stream:
+            return load_table(stream)
+
+
+class Score(models.Model):
+    run = models.ForeignKey(Run, models.CASCADE, related_name="scores")
+    sequence = models.ForeignKey(Sequence, models.CASCADE, related_name="scores")
+    values = models.JSONField()
+    counts = models.JSONField()
+    notes = models.JSONField(default=list)
+    events = models.FileField(max_length=200)
+    truth_digest = models.CharField(max_length=64)
+    scorer_version = models.PositiveIntegerField()
+
+    class Meta:
+        ordering = ["sequence_id", "run_id"]
+        constraints = [models.UniqueConstraint(fields=["run", "sequence"], name="one_score_a_pair")]
+
+    def __str__(self) -> str:
+        return f"score of {self.sequence}, {self.run}"
+
+    def load_events(self) -> Events:
+        with self.events.open("rb") as stream:
+            return Events.load(stream)
+
+
+for model in (Upload, Job, Score):
+    post_delete.connect(files.delete_files_of, model)

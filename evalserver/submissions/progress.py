@@ -1,0 +1,47 @@
+"""How far an entry has come, sequence by sequence."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+
+from evalserver.submissions.lifecycle import jobs_of
+from evalserver.submissions.models import Job, Stage, Status, Submission
+
+# Of a built-in tracker's job; scoring is over in a moment.
+TRACKING_SHARE = 0.95
+
+
+@dataclass(frozen=True)
+class SequenceProgress:
+    sequence: str
+    state: str  # queued, tracking, scoring, done, failed or cancelled
+    fraction: float
+
+
+def progress_by_sequence(submission: Submission) -> list[SequenceProgress]:
+    jobs = defaultdict(list)
+    for job in jobs_of(submission).select_related("sequence"):
+        jobs[job.sequence.name].append(job)
+    return [
+        SequenceProgress(name, _state(runs), sum(map(_fraction, runs)) / len(runs))
+        for name, runs in jobs.items()
+    ]
+
+
+def overall(progress: list[SequenceProgress]) -> float:
+    return sum(each.fraction for each in progress) / len(progress)
+
+
+def _state(jobs: list[Job]) -> str:
+    by_status = {job.status: job for job in jobs}
+    if Status.RUNNING in by_status:
+        return by_status[Status.RUNNING].stage
+    order = (Status.FAILED, Status.CANCELLED, Status.QUEUED, Status.DONE)
+    return next(status.value for status in order if status in by_status)
+
+
+def _fraction(job: Job) -> float:
+    if job.status == Status.DONE:
+        return 1.0
+    if job.stage == Stage.TRACKING:
+        return TRACKING_SHARE * job.progress
+    return 0.0 if job.tracking_seconds is None else TRACKING_SHARE

@@ -1,0 +1,66 @@
+"""From the stored scores of runs to the figures of an entry."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+
+from django.db.models import QuerySet
+from django.shortcuts import get_object_or_404
+
+from evalserver.submissions.models import Score, Status, Submission
+from metrics.counts import Counts, combine, spread
+from metrics.problems import Note
+from metrics.repeats import Summary, summarise
+
+COMBINED = "COMBINED"
+
+
+def scores_of(submission: Submission) -> QuerySet[Score]:
+    return Score.objects.filter(run__submission=submission)
+
+
+def find_score(submission_id: int, sequence: str, run: int) -> Score:
+    scores = Score.objects.select_related("sequence", "run__submission__benchmark")
+    return get_object_or_404(
+        scores, run__submission=submission_id, sequence__name=sequence, run__number=run
+    )
+
+
+def counts_by_run(submission: Submission) -> list[list[Counts]]:
+    runs = defaultdict(list)
+    for run, counts in scores_of(submission).values_list("run", "counts"):
+        runs[run].append(Counts.from_json(counts))
+    return list(runs.values())
+
+
+def summarise_combined(submission: Submission) -> Summary:
+    """Each run is combined over its sequences as the protocol says; then the runs are averaged."""
+    protocol = submission.benchmark.protocol
+    return summarise([combine(counts, protocol) for counts in counts_by_run(submission)])
+
+
+def spread_over_sequences(submission: Submission) -> Summary:
+    protocol = submission.benchmark.protocol
+    return summarise([spread(counts, protocol) for counts in counts_by_run(submission)])
+
+
+def summaries(submission: Submission) -> dict[str, Summary]:
+    """By sequence, for those that every run has finished, and last COMBINED once all have."""
+    runs = defaultdict(list)
+    for name, values in scores_of(submission).values_list("sequence__name", "values"):
+        runs[name].append(values)
+    found = {
+        name: summarise(values)
+        for name, values in runs.items()
+        if len(values) == submission.run_count
+    }
+    if submission.status == Status.DONE:
+        found[COMBINED] = Summary(submission.combined or {}, submission.deviations or {})
+    return found
+
+
+def notes_of(submission: Submission) -> list[Note]:
+    stored: Iterable[list[dict[str, str]]] = [
+        *submission.runs.values_list("notes", flat=True),
+        *scores_of(submission).values_list("notes", flat=True),
+    ]
+    return list(dict.fromkeys(Note(**note) for notes in stored for note in notes))

@@ -1,0 +1,35 @@
+"""One sequence of an entry: its scores, and plots of what happened frame by frame."""
+
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import render
+from django.views.decorators.http import require_safe
+
+from evalserver import access
+from evalserver.pages.tables import cells, family_tabs, note_lines
+from evalserver.submissions.summaries import find_score, notes_of, scores_of
+from metrics.repeats import summarise
+
+
+@require_safe
+def sequence(request: HttpRequest, pk: int, name: str) -> HttpResponse:
+    run = request.GET.get("run", "1")
+    if not run.isdecimal():
+        raise Http404
+    score = find_score(pk, name, int(run[:9]))
+    submission = score.run.submission
+    overview, *families = family_tabs(submission.benchmark.protocol)
+    summary = summarise([score.values])
+    scored = scores_of(submission).select_related("run", "sequence").defer("values", "counts")
+    context = {
+        "benchmark": submission.benchmark,
+        "submission": submission,
+        "sequence": score.sequence,
+        "run": score.run,
+        "sequences": [each.sequence for each in scored if each.run == score.run],
+        "runs": [each.run for each in scored if each.sequence == score.sequence],
+        "headline": cells(overview, summary),
+        "families": [(family, cells(family, summary)) for family in families],
+        "notes": note_lines(note for note in notes_of(submission) if note.sequence == name),
+        "may_see_frames": access.may(request.user, access.Action.SEE_FRAMES, submission),
+    }
+    return render(request, "submissions/sequence.html", context)

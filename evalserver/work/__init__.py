@@ -1,0 +1,1 @@
+"""What the workers do: claim a job, track or score, and report."""

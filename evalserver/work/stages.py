@@ -1,0 +1,58 @@
+"""The two stages of a job."""
+
+from dataclasses import asdict
+from functools import partial
+
+import trackers
+from evalserver.benchmarks.recordings import stored_recording
+from evalserver.files import new_files
+from evalserver.submissions.models import Job, Score, Stage, Status
+from evalserver.tracking import run_tracker
+from evalserver.work.claims import Claim
+from evalserver.work.queues import ring_on_commit
+from metrics.counts import SCORER_VERSION
+from metrics.diagnosis import explain
+from metrics.formats import save_table
+
+
+def track(claim: Claim) -> None:
+    job, submission = claim.job, claim.job.run.submission
+    tracked = run_tracker(
+        trackers.get(submission.tracker),
+        stored_recording(job.sequence),
+        submission.benchmark.task,
+        submission.parameters,
+        job.run.seed or 0,
+        claim.report,
+    )
+    with new_files("runs") as files:
+        result = files.write("result.npz", partial(save_table, tracked.table))
+        with claim.ending(
+            stage=Stage.SCORING,
+            status=Status.QUEUED,
+            result=result,
+            tracking_seconds=tracked.seconds,
+        ):
+            ring_on_commit([Job(pk=job.pk, stage=Stage.SCORING)])
+
+
+def score(claim: Claim) -> None:
+    from metrics.scoring import score_sequence  # Numba: for scoring workers alone
+
+    job, benchmark = claim.job, claim.job.run.submission.benchmark
+    truth, result = job.sequence.load_truth(), job.load_result()
+    scored = score_sequence(truth, result, benchmark.protocol)
+    notes = explain(truth, result, scored.values, benchmark.protocol, hidden=benchmark.truth_hidden)
+    with new_files("scores") as files:
+        events = files.write("events.npz", scored.events.save)
+        with claim.ending(status=Status.DONE):
+            Score.objects.create(
+                run=job.run,
+                sequence=job.sequence,
+                values=scored.values,
+                counts=scored.counts.to_json(),
+                notes=[asdict(note) for note in notes],
+                events=events,
+                truth_digest=job.sequence.truth_digest,
+                scorer_version=SCORER_VERSION,
+            )

@@ -1,0 +1,39 @@
+"""Starts a Celery worker in this process."""
+
+import os
+import socket
+import warnings
+
+from celery.platforms import SecurityWarning
+
+from evalserver.celery import app
+from evalserver.submissions.models import Stage
+
+# Trackers take minutes; pages and scoring should not wait for a core behind them.
+TRACKING_NICENESS = 10
+
+
+def run_worker(stages: list[str], concurrency: int) -> None:
+    # The warning about root is for pickled messages; ours are JSON.
+    warnings.simplefilter("ignore", SecurityWarning)
+    os.environ.setdefault("C_FORCE_ROOT", "1")
+    if Stage.SCORING in stages:
+        from metrics.scoring import warm_up
+
+        # Before the pool forks, so that every process has the kernels, and none compiles them.
+        warm_up()
+    else:
+        os.nice(TRACKING_NICENESS)
+    app.worker_main(
+        [
+            "--quiet",
+            "worker",
+            f"--queues={','.join(stages)}",
+            f"--concurrency={concurrency}",
+            f"--hostname={'+'.join(stages)}.{os.getpid()}@{socket.gethostname()}",
+            "--loglevel=WARNING",
+            "--without-gossip",
+            "--without-mingle",
+            "--without-heartbeat",
+        ]
+    )
