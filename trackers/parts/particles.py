@@ -1,0 +1,40 @@
+"""Weighted sets of particles: one row of states a particle."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+
+
+def normalised(weights: Floats) -> Floats:
+    """Weights that sum to 1. Where all are 0, no particle is preferred."""
+    total = weights.sum()
+    return weights / total if total > 0 else np.full(len(weights), 1 / len(weights))
+
+
+def weights_from_logs(logs: Floats) -> Floats:
+    """Normalised weights, even from logarithms whose exponentials would all round to 0."""
+    highest = logs.max()
+    return normalised(np.exp(logs - highest) if np.isfinite(highest) else np.zeros(len(logs)))
+
+
+def resample(
+    weights: Floats, rng: np.random.Generator, count: int | None = None
+) -> NDArray[np.intp]:
+    """Rows drawn in proportion to their weights, in rising order.
+
+    The draw is systematic, which adds less noise than independent draws would.
+    """
+    count = len(weights) if count is None else count
+    positions = (rng.random() + np.arange(count)) / count
+    rows = np.cumsum(normalised(weights)).searchsorted(positions, side="right")
+    return np.minimum(rows, len(weights) - 1)
+
+
+def weighted_mean(states: Floats, weights: Floats) -> Floats:
+    return normalised(weights) @ states
+
+
+def effective_count(weights: Floats) -> float:
+    """How many particles of equal weight the set is worth."""
+    return float(1 / np.square(normalised(weights)).sum())
