@@ -1,18 +1,22 @@
 """Running a tracker over a recording."""
 
-from collections.abc import Callable, Generator, Iterable
+from collections.abc import Callable, Generator, Iterable, Iterator
+from contextlib import closing, contextmanager, nullcontext
 from dataclasses import asdict
+from inspect import isgeneratorfunction
+from itertools import pairwise, repeat, starmap
 from typing import Any
 
 import numpy as np
 
 from trackers.collecting import Collector, FaultyResultError, checked
 from trackers.errors import ParameterError, TrackingError
-from trackers.recording import Recording
+from trackers.recording import Need, Recording
 from trackers.results import Tracks
 from trackers.tracker import Tracker
 
 Progress = Callable[[float], None]
+SLOW_STEPS_SHARE = 0.1  # of the progress, for the offline steps that report theirs
 
 
 def track(
@@ -36,14 +40,55 @@ def track(
         raise TrackingError(f"The seed can't be negative, but is {seed}.")
     parameters = _within_bounds(tracker, parameters, recording.task)
 
+    stages = _stages(tracker, progress or (lambda fraction: None))
     try:
-        results = tracker.run(recording, parameters, np.random.default_rng(seed))
-        tracks = _collect(results, recording.length, progress or (lambda fraction: None))
-        for step in tracker.offline_steps:
-            tracks = checked(step(tracks, recording, parameters), recording.length)
+        with _one_opencv_thread() if Need.FOOTAGE in tracker.needs else nullcontext():
+            results = tracker.run(recording, parameters, np.random.default_rng(seed))
+            tracks = _collect(results, recording.length, next(stages))
+            for step in tracker.offline_steps:
+                revised = step(tracks, recording, parameters)
+                if isinstance(revised, Generator):
+                    revised = _finish(revised, next(stages))
+                tracks = checked(revised, recording.length)
     except FaultyResultError as fault:
         raise TrackingError(f"The tracker {tracker.name} {fault}.") from fault
     return tracks
+
+
+@contextmanager
+def _one_opencv_thread() -> Iterator[None]:
+    """Workers already fill the cores, and speeds are reported for one."""
+    import cv2  # late, as the web process never tracks
+
+    before = cv2.getNumThreads()
+    cv2.setNumThreads(1)
+    try:
+        yield
+    finally:
+        cv2.setNumThreads(before)
+
+
+def _stages(tracker: Tracker, progress: Progress) -> Iterator[Progress]:
+    """Where the run, and then each slow step, reports its own fraction done."""
+
+    def between(start: float, end: float) -> Progress:
+        return lambda fraction: progress(start + fraction * (end - start))
+
+    slow_steps = sum(map(isgeneratorfunction, tracker.offline_steps))
+    ends = np.linspace(1, 1 - SLOW_STEPS_SHARE, slow_steps + 1)[::-1].tolist()
+    yield from starmap(between, pairwise([0.0, *ends]))
+    yield from repeat(between(1, 1))  # a plain function may return a generator too
+
+
+def _finish(step: Generator[float, None, Tracks], progress: Progress) -> Tracks:
+    with closing(step):
+        while True:
+            try:
+                fraction = next(step)
+            except StopIteration as end:
+                progress(1.0)
+                return end.value
+            progress(fraction)
 
 
 def _within_bounds(tracker: Tracker, parameters: Any, task: str) -> Any:

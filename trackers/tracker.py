@@ -1,7 +1,7 @@
 """The one declaration of a tracker."""
 
 import re
-from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Generator, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal
 
@@ -14,7 +14,8 @@ from trackers.settings import parse_settings
 
 # `Any` is the tracker's own parameter dataclass.
 Run = Callable[[Recording, Any, np.random.Generator], Iterable[FrameBoxes]]
-OfflineStep = Callable[[Tracks, Recording, Any], Tracks]
+# A slow step is a generator: it yields its fraction done, and returns the tracks.
+OfflineStep = Callable[[Tracks, Recording, Any], Tracks | Generator[float, None, Tracks]]
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -4,6 +4,7 @@ A scan of a whole frame at every size takes longer than a frame lasts.
 """
 
 import math
+import threading
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
@@ -99,7 +100,7 @@ def find_faces(
     limit = math.ceil(largest * scale)
     parts = []
     for view in views:
-        found, agreeing = _cascade(FILES[view]).detectMultiScale2(
+        found, agreeing = _cascade(FILES[view], threading.get_ident()).detectMultiScale2(
             cv2.flip(patch, 1) if view == RIGHT else patch,
             scaleFactor=size_step,
             minNeighbors=neighbours,
@@ -114,7 +115,8 @@ def find_faces(
 
 
 @cache
-def _cascade(name: str) -> cv2.CascadeClassifier:
+def _cascade(name: str, thread: int) -> cv2.CascadeClassifier:
+    """One for each thread, as a cascade keeps its working images inside itself."""
     path = Path(cv2.__file__).parent / "data" / name
     if not path.is_file():
         raise TrackingError(f"This OpenCV lacks {name}; install opencv-python-headless 4.")
