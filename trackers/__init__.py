@@ -11,6 +11,7 @@ from trackers.registry import available, get
 from trackers.results import Activity, FrameBoxes, KeyObject, Tracks
 from trackers.running import track
 from trackers.tracker import Tracker
+from trackers.zones import Occlusion, OppositeView, Rectangle, Zones
 
 __all__ = [
     "Activity",
@@ -19,12 +20,16 @@ __all__ = [
     "FrameBoxes",
     "KeyObject",
     "Need",
+    "Occlusion",
+    "OppositeView",
     "Parameter",
     "ParameterError",
     "Recording",
+    "Rectangle",
     "Tracker",
     "TrackingError",
     "Tracks",
+    "Zones",
     "available",
     "get",
     "parameter",

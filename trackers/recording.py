@@ -1,7 +1,7 @@
 """All that a tracker may know of a sequence."""
 
 from collections.abc import Generator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import StrEnum
 
 import numpy as np
@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from trackers.errors import TrackingError
 from trackers.footage import Footage, Image, read_frames
+from trackers.zones import Zones
 
 TASKS = ("head", "face", "person", "room", "speaker")
 
@@ -53,6 +54,7 @@ class Recording:
     task: str
     detections: Detections | None = None
     footage: Footage | None = None
+    zones: Zones = field(default_factory=Zones)
 
     def __post_init__(self) -> None:
         if self.task not in TASKS:
