@@ -91,3 +91,11 @@ def test_what_the_web_process_needs_imports_neither_numba_nor_scipy():
         "print(sorted({'numba', 'scipy'} & sys.modules.keys()))"
     )
     assert subprocess.check_output([sys.executable, "-c", program], cwd=ROOT).strip() == b"[]"
+
+
+@every_protocol
+def test_every_measure_is_on_its_page_of_the_manual(protocol):
+    for key, measure in measures_for(protocol).items():
+        on_floor = protocol.kind == Kind.POINTS and measure.family == "clear"
+        page = ROOT / "docs" / "measures" / f"{'clear-points' if on_floor else measure.family}.md"
+        assert f"`{key}`" in page.read_text(encoding="utf-8")

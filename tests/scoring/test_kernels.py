@@ -5,9 +5,12 @@ import sys
 
 import numpy as np
 import pytest
+from scipy.linalg import block_diag
 from scipy.optimize import linear_sum_assignment
 
-from metrics.counting.pairs import find_pairs, running_total
+from metrics.counting.hota import _frame_sums
+from metrics.counting.pairs import Pairs, find_pairs, running_total
+from metrics.counting.scene import build_scene
 from metrics.counting.solver import has_rival, new_matching, solve
 from metrics.counting.summation import dense_order_sums
 from tests.shared_data import ROOT
@@ -52,6 +55,20 @@ def test_sparse_sums_round_as_numpy_does(width):
     sums = np.empty(60)
     dense_order_sums(*sparse(matrix), np.int32(0), width, sums)
     assert sums.tolist() == matrix.sum(axis=1).tolist()
+
+
+@pytest.mark.parametrize("shape", [(1, 40), (40, 1), (40, 2), (200, 1), (150, 150)])
+def test_hota_sums_each_frame_as_numpy_does(shape):
+    rng = np.random.default_rng(0)
+    frames = rng.random((6, *shape)) * (rng.random((6, *shape)) < 0.7)
+    first, columns, similarity = sparse(block_diag(*frames))
+    starts = (np.arange(7, dtype=np.int32) * size for size in shape)
+    ids = (np.tile(np.arange(size), 6) for size in shape)
+    row_sum, column_sum = _frame_sums(
+        build_scene(Pairs(*starts, first, columns), similarity, *ids, frames=6)
+    )
+    assert row_sum.tolist() == [total for frame in frames for total in frame.sum(axis=1)]
+    assert column_sum.tolist() == [total for frame in frames for total in frame.sum(axis=0)]
 
 
 @pytest.mark.parametrize("seed", range(12))

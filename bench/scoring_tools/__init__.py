@@ -1,0 +1,1 @@
+"""Shared by the scripts that set our scorer beside TrackEval and motrics."""
