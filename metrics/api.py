@@ -122,7 +122,8 @@ def _read(
 
 def _paths(results: Results) -> list[FilePath]:
     given = results if isinstance(results, list | tuple) else [results]
-    return list(given) if all(isinstance(one, str | os.PathLike) for one in given) else []
+    are_paths = all(isinstance(one, str | os.PathLike) for one in given)
+    return cast(list[FilePath], given) if are_paths else []
 
 
 def _by_name(given: object, names: Iterable[str]) -> Mapping[str, ArrayLike]:

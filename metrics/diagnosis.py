@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,6 +15,7 @@ Coordinates = NDArray[np.float64]
 
 _ALMOST_NOTHING = 0.1  # the share of a result's rows that match
 _SAMPLE_ROWS = 200
+_ENOUGH_TO_WONDER = 10  # fewer rows than this may all miss by chance
 
 _NEGATIVE = (
     "MOTA is negative, which is no fault of the scorer: it is 1 − (misses + false positives + "
@@ -26,6 +28,11 @@ _FRACTIONS = (
 _CORNERS = "The boxes look like corners (x1, y1, x2, y2). Write left, top, width, height."
 _CENTRES = "The boxes look like centres with a size. Write left, top, width, height."
 _METRES = "The positions look like metres. Multiply by 1000 to get millimetres."
+_BOX_CHECKLIST = (
+    "Check that the file belongs to this sequence, and that each box is left, top, width, height "
+    "in pixels of the full-size picture."
+)
+_POINT_CHECKLIST = "Check that the file belongs to this sequence, and the room's axes and origin."
 
 
 @dataclass(frozen=True)
@@ -74,6 +81,8 @@ def explain(
         cause = None if hidden else _tried_against_labels(truth.table, result, protocol)
         # Open labels are better evidence than the shape of the boxes.
         cause = cause or _judged_alone(result, truth.info.size, by_shape=hidden)
+        if not cause and unmatched >= _ENOUGH_TO_WONDER:
+            cause = _POINT_CHECKLIST if isinstance(result, PointTable) else _BOX_CHECKLIST
         if cause:
             messages.append(f"Almost nothing matches. {cause}")
     return [Note(message, truth.info.name) for message in messages]
@@ -114,6 +123,9 @@ def _tried_against_labels(labels: Table, result: Table, protocol: Protocol) -> s
     """The mistake whose undoing makes most of a sample of rows match."""
     rows = np.unique(np.linspace(0, len(result) - 1, _SAMPLE_ROWS).astype(np.intp))
     mistakes: tuple[_Mistake, ...]
+    moments: NDArray[Any]
+    earliest: NDArray[Any]
+    latest: NDArray[Any]
     if isinstance(labels, BoxTable) and isinstance(result, BoxTable):
         mistakes, sample, labelled = _BOX_MISTAKES, result.box[rows], labels.box
         moments, earliest, latest = labels.frame, result.frame[rows], result.frame[rows]
@@ -137,13 +149,13 @@ def _tried_against_labels(labels: Table, result: Table, protocol: Protocol) -> s
     return None
 
 
-def _overlaps(box: Coordinates, others: Coordinates, threshold: float) -> bool:
-    near = np.maximum(box[:2], others[:, :2])
-    far = np.minimum(box[:2] + box[2:], others[:, :2] + others[:, 2:])
+def _overlaps(own: Coordinates, others: Coordinates, threshold: float) -> bool:
+    near = np.maximum(own[:2], others[:, :2])
+    far = np.minimum(own[:2] + own[2:], others[:, :2] + others[:, 2:])
     shared = np.maximum(far - near, 0).prod(axis=1)
-    union = box[2:].prod() + others[:, 2:].prod(axis=1) - shared
+    union = own[2:].prod() + others[:, 2:].prod(axis=1) - shared
     return bool(((shared > 0) & (shared >= threshold * union)).any())
 
 
-def _is_near(position: Coordinates, others: Coordinates, threshold: float) -> bool:
-    return bool((np.hypot(*(others[:, :2] - position[:2]).T) <= threshold).any())
+def _is_near(own: Coordinates, others: Coordinates, threshold: float) -> bool:
+    return bool((np.hypot(*(others[:, :2] - own[:2]).T) <= threshold).any())

@@ -5,10 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from metrics.formats.box_checks import LARGEST_COORDINATE, Rows
 from metrics.formats.headers import BOX_ORDER, POINT_ORDER
-from metrics.formats.point_checks import Lines
 from metrics.formats.report import PROBLEMS_PER_FILE, Report, numeral
+from metrics.formats.rows import LARGEST_COORDINATE, Lines, Rows
 
 _BOXES = "Expected rows of frame, id, left, top, width, height."
 _POINTS = "Expected 3D points: rows of time, id, x, y, z."
@@ -63,5 +62,5 @@ def point_lines(matrix: NDArray[np.float64], report: Report) -> Iterator[Lines]:
     report.raise_problems()
     ids, name = np.unique(matrix[~nobody, 1], return_inverse=True)
     names = [repr(value).removesuffix(".0") for value in ids.tolist()]
-    line, people = np.arange(len(matrix)) + 1, (~nobody).astype(np.int64)
+    line, people = np.arange(len(matrix)) + 1, np.where(nobody, 0, 1)
     yield Lines(line, matrix[:, 0], people, names, name, matrix[~nobody, 2:], one_person_each=True)

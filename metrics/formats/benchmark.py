@@ -116,14 +116,14 @@ def _layout(path: Path) -> _Layout:
         home = settings_folder(path)
         return _Layout(path.name, {path: labels}, home, is_whole=home == path)
     folders = [p for p in sorted(path.iterdir()) if p.is_dir() and not is_clutter(p.name)]
-    if sequences := [folder for folder in folders if _is_sequence(folder)]:
-        return _Layout(path.name, {s: find_labels(s) for s in sequences}, path, is_whole=True)
-    splits = [f.name for f in folders if any(p.is_dir() and _is_sequence(p) for p in f.iterdir())]
-    if splits:
+    if not (sequences := [folder for folder in folders if _is_sequence(folder)]):
+        splits = [f.name for f in folders if any(map(_is_sequence, f.iterdir()))]
         Report(str(path)).refuse(
             f"The sequences lie a level deeper. Choose one of {listed(splits)}."
+            if splits
+            else f"{_NO_LABELS} A benchmark has a folder like that for each sequence."
         )
-    Report(str(path)).refuse(f"{_NO_LABELS} A benchmark has a folder like that for each sequence.")
+    return _Layout(path.name, {s: find_labels(s) for s in sequences}, path, is_whole=True)
 
 
 def _is_sequence(folder: Path) -> bool:

@@ -5,12 +5,12 @@ from collections.abc import Collection, Iterator
 import numpy as np
 import polars as pl
 
-from metrics.formats.box_checks import Rows
 from metrics.formats.cells import Cells, NumberReader, report_bad_cell, split_cells
 from metrics.formats.dialect import Dialect, detect_dialect, refuse_markup
 from metrics.formats.headers import BOX_ORDER, Columns, box_columns
 from metrics.formats.lookalikes import BOXES_EXPECTED, looks_like_points
 from metrics.formats.report import PROBLEMS_PER_FILE, Report, counted, quoted
+from metrics.formats.rows import Rows
 from metrics.formats.sources import Source
 from metrics.formats.text import Block, count_byte, read_blocks
 from metrics.limits import Limits
@@ -31,9 +31,10 @@ def parse_boxes(
     if not dialect.sample:
         return
     if named.get("height") == 5 and named["frame"] == 0 and looks_like_points(dialect):
+        row = dialect.sample[0]
         report.refuse(
-            f"This looks like 3D points (time id x y z): it has {counted(len(dialect.sample[0]), 'column')}, "
-            f"{quoted(' '.join(dialect.sample[0]))}. {BOXES_EXPECTED}",
+            f"This looks like 3D points (time id x y z): it has {counted(len(row), 'column')}, "
+            f"{quoted(' '.join(row))}. {BOXES_EXPECTED}",
             dialect.first_line,
         )
     if "id" in wanted and "id" not in named:
@@ -124,9 +125,10 @@ class _Parser:
             return
         fewest, most = min(self.widths), max(self.widths)
         uneven = f"has {most} columns, but line {self.widths[fewest]} has {fewest}"
-        if most > max(_USUAL_WIDTH, 2 * fewest - 2):
+        if most > max(_USUAL_WIDTH, fewest):
             self.report.problem(
-                f"This line {uneven}. Put each box on a line of its own, with decimal points.",
+                f"This line {uneven}. Put each box on a line of its own, and write numbers with "
+                "a decimal point and no thousands separator.",
                 self.widths[most],
             )
         elif most > fewest:

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from metrics.formats.box_checks import FrameRange, check_boxes
+from metrics.formats.box_checks import check_boxes
 from metrics.formats.budget import Budget
+from metrics.formats.frame_census import FrameRange
 from metrics.formats.report import Report
 from metrics.formats.sources import Source
 from metrics.limits import DEFAULT_LIMITS, Limits

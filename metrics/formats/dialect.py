@@ -14,6 +14,7 @@ COMMENT = r'^\s*"?#'
 SPREADSHEET_ERROR = r'^\s*"?#(?:N/A|NV|[A-Z/0]+[!?])"?\s*[,;\s]'  # a bad row, not a comment
 TRAILING_COMMENT = r" #\s.*$"
 WHOLLY_QUOTED = r'^"([^"]*)"$'  # a spreadsheet held the row in one cell
+XML_OPENING = r"\s*<(?![\w ]+>\s*[,;])"  # but a header may be written <frame>, <id>, ...
 PADDING = " \t\xa0\u202f"
 
 _SEPARATORS = (",", ";", "\t", "|", " ")
@@ -86,7 +87,9 @@ def detect_dialect(
             end = block.text.index(b"\n", start)
             line = block.text[start:end].decode()
             comment = is_comment(line)
-            if not comment and _is_row(line):
+            if _is_numbering(line):
+                report.note(f"Line {number} only numbers the columns, so it was read as a header.")
+            elif not comment and _is_row(line):
                 rest = Block(block.text[start:], number, block.line_count - skipped)
                 return _dialect(rest, headings), itertools.chain([rest], blocks)
             if not re.match(BLANK, line):
@@ -108,10 +111,11 @@ def refuse_prose(headings: list[Heading], report: Report, expected: str) -> None
 
 
 def refuse_markup(dialect: Dialect, report: Report, expected: str) -> None:
-    opening = dialect.headings[0].text if dialect.headings else "".join(*dialect.sample[:1])
+    lines = [*(heading.text for heading in dialect.headings), *map(",".join, dialect.sample), ""]
+    opening = lines[0]
     if re.match(r"""\s*(?:\{|\[\s*[\[{\d\]]|\[\s*$)""", opening):
         report.refuse(f"This looks like JSON. {expected}")
-    if re.match(r"\s*<(?:[?!]|\w+[\s>](?!.*>\s*,))", opening) and "," not in opening[:40]:
+    if re.match(XML_OPENING, opening):
         report.refuse(f"This looks like XML or a web page. {expected}")
 
 
@@ -121,10 +125,18 @@ def _is_row(line: str) -> bool:
     numbers = sum(map(is_number, words))
     if words and is_number(words[0]):
         return 2 * numbers >= len(words) or len(re.findall(r"[,;|\t]+[^,;|\t]", line)) >= 4
+    if len(words) == 5 and all(map(is_number, words[2:])):  # a point with a damaged time
+        return True
     wrapped = sum(any(map(str.isdigit, word)) for word in words)  # as in tensor(1.5)
     return (numbers >= 4 and 2 * numbers > len(words)) or (
         wrapped >= 5 and wrapped == len(words) and any(mark in line for mark in "(.=:")
     )
+
+
+def _is_numbering(line: str) -> bool:
+    """pandas heads unnamed columns 0, 1, 2, ..."""
+    words = _WORD.findall(line[:_SAMPLE_BYTES])
+    return len(words) >= 6 and words == [str(place) for place in range(len(words))]
 
 
 def _dialect(block: Block, headings: list[Heading]) -> Dialect:
@@ -134,7 +146,9 @@ def _dialect(block: Block, headings: list[Heading]) -> Dialect:
     telling = next((line for line in lines if len(_WORD.findall(line)) >= 5), None)
     if telling is None:  # a room may be empty for a long time
         later = _LINE_OF_SEVERAL_VALUES.search(block.text)
-        telling = later[0].decode() if later else lines[0]
+        telling = (
+            later[0].decode() if later else max(lines, key=lambda line: len(_WORD.findall(line)))
+        )
         lines.append(telling)
     separator = _separator(telling[:_SAMPLE_BYTES])
     sample = [split_line(line, separator) for line in lines]

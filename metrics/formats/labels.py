@@ -6,9 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from metrics.formats.box_checks import Boxes, FrameRange, Rows, check_tracks
+from metrics.formats.box_checks import Boxes, check_tracks
 from metrics.formats.budget import Budget
+from metrics.formats.frame_census import FrameRange
 from metrics.formats.report import Report, counted, listed, numeral, quoted
+from metrics.formats.rows import Rows
 from metrics.problems import Problem
 from metrics.tables import BoxTable, Table
 

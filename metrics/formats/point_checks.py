@@ -1,7 +1,6 @@
 """The checks that all 3D points pass, whether they come from text or arrays."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,20 +8,8 @@ from numpy.typing import NDArray
 from metrics.formats.budget import Budget
 from metrics.formats.duplicates import find_repeats, repeats_to_report
 from metrics.formats.report import Report, numeral, quoted
+from metrics.formats.rows import Lines
 from metrics.tables import PointTable
-
-
-@dataclass(frozen=True)
-class Lines:
-    """Some lines of a file, with finite numbers. A line has a time and any number of people."""
-
-    line: NDArray[np.int64]
-    time: NDArray[np.float64]
-    people: NDArray[np.int64]  # how many on each line
-    names: list[str]
-    name: NDArray[np.int64]  # for each person, an index into `names`
-    position: NDArray[np.float64]
-    one_person_each: bool = False  # whether that layout is declared, so that it needs no note
 
 
 def check_points(chunks: Iterable[Lines], report: Report, budget: Budget) -> PointTable:

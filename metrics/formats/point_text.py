@@ -6,13 +6,12 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
-from metrics.formats.box_checks import LARGEST_COORDINATE
 from metrics.formats.cells import Cells, NumberReader, report_bad_cell, split_cells
 from metrics.formats.dialect import detect_dialect, refuse_markup
 from metrics.formats.headers import POINT_ORDER, Columns, point_columns
 from metrics.formats.lookalikes import POINTS_EXPECTED, looks_like_boxes
-from metrics.formats.point_checks import Lines
 from metrics.formats.report import PROBLEMS_PER_FILE, Report, counted, quoted
+from metrics.formats.rows import LARGEST_COORDINATE, Lines
 from metrics.formats.sources import Source
 from metrics.formats.text import read_blocks
 from metrics.limits import Limits
@@ -22,8 +21,8 @@ def parse_points(source: Source, report: Report, limits: Limits) -> Iterator[Lin
     blocks = read_blocks(source, report, limits, POINTS_EXPECTED)
     dialect, blocks = detect_dialect(blocks, report, POINTS_EXPECTED)
     refuse_markup(dialect, report, POINTS_EXPECTED)
-    columns = point_columns(dialect, report, POINTS_EXPECTED)
-    if columns is None and looks_like_boxes(dialect):
+    named = point_columns(dialect, report, POINTS_EXPECTED)
+    if named is None and looks_like_boxes(dialect):
         row = dialect.sample[0]
         report.refuse(
             f"This looks like boxes (frame, id, left, top, width, height): it has {len(row)} "
@@ -37,17 +36,21 @@ def parse_points(source: Source, report: Report, limits: Limits) -> Iterator[Lin
     )
     numbers = NumberReader(separator, report)
     for block in blocks:
-        yield _lines(split_cells(block, separator), columns, numbers, report)
+        yield _lines(split_cells(block, separator), named, numbers, report)
 
 
-def _lines(cells: Cells, columns: Columns | None, numbers: NumberReader, report: Report) -> Lines:
-    if columns is None:
+def _lines(
+    cells: Cells, named: tuple[Columns, int] | None, numbers: NumberReader, report: Report
+) -> Lines:
+    if named is None:
         columns = {role: place for place, role in enumerate(POINT_ORDER)}
         people = (cells.width - 1) // 4
         whole = cells.width % 4 == 1
     else:
+        columns, widest = named
         people = (cells.width > max(columns.values())).astype(np.int64)
-        whole = (people == 1) | ((cells.width == 1) & (columns["time"] == 0))
+        is_bare_time = (cells.width == 1) & (columns["time"] == 0)
+        whole = ((people == 1) & (cells.width <= widest)) | is_bare_time
     for row in np.flatnonzero(~whole)[:PROBLEMS_PER_FILE]:
         start, width = int(cells.start[row]), int(cells.width[row])
         report.problem(
@@ -79,5 +82,13 @@ def _names(
     for cell in index[(words == "").to_numpy()][:PROBLEMS_PER_FILE]:
         line, column = cells.place(int(cell))
         report.problem(f"Column {column} (id) is empty. Give the person an id.", line)
+    # NumPy and spreadsheets write the id 7 as 7.0 or 7.000e+00, sometimes beside a plain 7.
+    spellings = words.unique()
+    spellings = spellings.filter(spellings.str.contains(r"^-?\d+[.,]\d*(?:[eE][+-]?\d+)?$"))
+    if len(spellings):
+        number = spellings.str.replace(",", ".").cast(pl.Float64, strict=False)
+        is_whole = (number == number.floor()) & (number.abs() < 2**53)
+        plain = number.filter(is_whole).cast(pl.Int64).cast(pl.String)
+        words = words.replace(spellings.filter(is_whole), plain)
     names = words.unique(maintain_order=True)
     return names.to_list(), words.cast(pl.Enum(names)).to_physical().to_numpy().astype(np.int64)

@@ -75,8 +75,9 @@ def _check_fit(protocol: Protocol, labels: Labels) -> None:
         return  # points are only read where the protocol is for points, or is chosen for them
     if protocol.kind is Kind.POINTS:
         report.refuse(f"These labels are boxes, but the protocol {protocol.name} scores 3D points.")
-    assert table.mark is not None and table.category is not None and table.visibility is not None
-    scored = table.mark != 0
+    assert table.category is not None
+    assert table.visibility is not None
+    scored = np.asarray(table.mark) != 0
     if protocol.uses_classes:
         if problem := labels.class_problem:
             mend = f"The protocol {protocol.name} needs classes; mot15 and ami need none."

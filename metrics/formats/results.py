@@ -8,11 +8,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from metrics.formats import arrays
-from metrics.formats.box_checks import FrameRange, Rows, check_first_frame, check_tracks
+from metrics.formats.box_checks import check_tracks
 from metrics.formats.budget import Budget
+from metrics.formats.frame_census import FrameRange, check_first_frame
 from metrics.formats.matching import match_files
-from metrics.formats.point_checks import Lines, check_points
+from metrics.formats.point_checks import check_points
 from metrics.formats.report import PROBLEMS_IN_ALL, Report, counted, gathering, listed, numeral
+from metrics.formats.rows import Lines, Rows
 from metrics.formats.sources import Source
 from metrics.limits import DEFAULT_LIMITS, Limits
 from metrics.problems import InputError, Note, Problem
@@ -128,8 +130,9 @@ class _Reader:
         if info.time_range and len(table.times):
             (start, end), reach = info.time_range, self.protocol.thresholds.time_s
             if not ((table.times >= start - reach) & (table.times < end + reach)).any():
+                first, last = table.times[[0, -1]]
                 report.refuse(
-                    f"The times run from {numeral(table.times[0])} to {numeral(table.times[-1])} s, "
+                    f"The times run from {numeral(first)} to {numeral(last)} s, "
                     f"and nowhere overlap the labels', {numeral(start)} to {numeral(end)} s. "
                     "Write seconds, on the clock of the labels."
                 )

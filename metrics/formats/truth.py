@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from metrics.formats import arrays
 from metrics.formats.budget import Budget
-from metrics.formats.dialect import detect_dialect
+from metrics.formats.dialect import XML_OPENING, detect_dialect
 from metrics.formats.frame_list import read_frame_list
 from metrics.formats.labels import Labels, box_labels
 from metrics.formats.lookalikes import looks_like_points
@@ -64,7 +64,7 @@ def read_labels(
         from metrics.formats.xml_labels import read_xml_labels
 
         labels = read_xml_labels(source, length, scored, report, budget)
-    elif (kind or _kind_of(source, report, limits)) is Kind.POINTS:
+    elif (kind or _kind_of(source, limits)) is Kind.POINTS:
         from metrics.formats.point_text import parse_points
 
         budget.admit(source, Kind.POINTS)
@@ -124,7 +124,8 @@ def _note_unscored(table: BoxTable, labels: Labels) -> None:
     if not len(table):
         labels.report.note("The ground truth has no boxes, so every estimate is a false positive.")
     if labels.annotated_frames is not None:
-        if unlisted := int(np.count_nonzero(~np.isin(table.frame, labels.annotated_frames))):
+        unlisted = int(np.count_nonzero(~np.isin(table.frame, labels.annotated_frames)))
+        if unlisted:
             labels.report.note(
                 "Labels outside the annotated frames are not scored "
                 f"({counted(unlisted, 'box', 'boxes')} of {len(table):,})."
@@ -133,11 +134,11 @@ def _note_unscored(table: BoxTable, labels: Labels) -> None:
 
 def _is_xml(source: Source, report: Report) -> bool:
     head = next(read_chunks(source, report, _EXPECTED, 4096), b"")
-    # A header may be written <frame>, <id>, ...
-    return bool(re.match(rb"(?:\xef\xbb\xbf)?\s*<(?![\w ]+>\s*[,;])", head))
+    return bool(re.match(XML_OPENING, head.decode("utf-8-sig", "replace")))
 
 
-def _kind_of(source: Source, report: Report, limits: Limits) -> Kind:
+def _kind_of(source: Source, limits: Limits) -> Kind:
+    report = Report(source.name)
     dialect, _ = detect_dialect(read_blocks(source, report, limits, _EXPECTED), report, _EXPECTED)
     return Kind.POINTS if looks_like_points(dialect) else Kind.BOXES
 

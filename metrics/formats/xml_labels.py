@@ -8,11 +8,11 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from metrics.formats.box_checks import Rows
 from metrics.formats.budget import Budget
 from metrics.formats.headers import BOX_ORDER
 from metrics.formats.labels import Labels, box_labels
 from metrics.formats.report import Report, counted, listed, quoted
+from metrics.formats.rows import Rows
 from metrics.formats.sources import Source
 from metrics.formats.xml_events import EXPECTED, Element, read_elements
 
@@ -28,9 +28,9 @@ def read_xml_labels(
     elements = itertools.chain([first] if first else [], elements)
     if root == "dataset":
         return _Cvml(report).read(elements, length, budget)
-    if root == "annotations":
-        return _Cvat(report).read(elements, length, scored, budget)
-    report.refuse(f"This is XML with the root {quoted(root)}. {EXPECTED}")
+    if root != "annotations":
+        report.refuse(f"This is XML with the root {quoted(root)}. {EXPECTED}")
+    return _Cvat(report).read(elements, length, scored, budget)
 
 
 def _chunks(rows: Iterator[Row]) -> Iterator[Rows]:
