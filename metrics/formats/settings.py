@@ -21,6 +21,7 @@ from metrics.protocols import PROTOCOLS, Thresholds
 FILE = "benchmark.toml"
 TASKS = ("head", "face", "person", "room", "speaker")
 _EXPECTED = 'Expected TOML: lines such as title = "My benchmark", with straight quotes.'
+_THRESHOLDS = [threshold.name for threshold in fields(Thresholds)]
 _LARGEST_THRESHOLD = {"coverage": 1.0, "overlap": 1.0}
 
 
@@ -42,6 +43,7 @@ def read_settings(folder: Path, limits: Limits) -> tuple[Settings, list[Note]]:
         return Settings(), []
     report = Report(FILE)
     document = _document(read_document(Source.from_path(path), report, limits, _EXPECTED), report)
+    _check_places(document, report)
     if strays := check_keys(document, Settings.__struct_fields__, report):
         report.note(f"Ignored in {FILE}, as unknown: {listed(map(quoted, strays))}.")
     for key in ("task", "protocol"):
@@ -69,6 +71,17 @@ def _document(text: str, report: Report) -> dict[str, Any]:
         report.refuse(f"{printable(reason)}. {_EXPECTED}")
 
 
+def _check_places(document: dict[str, Any], report: Report) -> None:
+    """A key belongs to the heading above it. In the wrong place it would silently do nothing."""
+    for key in document.keys() & _THRESHOLDS:
+        report.problem(f"{key} is a threshold. Move it under [thresholds].")
+    sequences = document.get("sequences")
+    tables = [*document.items(), *(sequences.items() if isinstance(sequences, dict) else ())]
+    for heading, table in tables:
+        if isinstance(table, dict) and isinstance(table.get("protocol"), str):
+            report.problem(f"protocol stands under {quoted(heading)}. Move it to the top.")
+
+
 def _tags(tags: object) -> object:
     """Tags are text, though people write `indoor = true` or `people = 3`."""
     if not isinstance(tags, dict):
@@ -86,20 +99,15 @@ def _check(settings: Settings, report: Report) -> None:
             report.problem(
                 f"There is no {key} {quoted(value)}. Choose one of {', '.join(choices)}."
             )
-    known = [threshold.name for threshold in fields(Thresholds)]
     for key, number in settings.thresholds.items():
         largest = _LARGEST_THRESHOLD.get(key, math.inf)
-        if key not in known:
-            report.problem(f"There is no threshold {quoted(key)}. There are {', '.join(known)}.")
+        if key not in _THRESHOLDS:
+            report.problem(
+                f"There is no threshold {quoted(key)}. There are {', '.join(_THRESHOLDS)}."
+            )
         elif not (0 < number <= largest and math.isfinite(number)):
             bound = " and at most 1" if largest == 1 else ""
             report.problem(f"The threshold {key} is {number}. Write a number above 0{bound}.")
-    # Keys below a table's heading belong to that table, which is easy to miss.
-    for name, tags in settings.sequences.items():
-        if "protocol" in tags:
-            report.problem(
-                f"protocol stands under the sequence {quoted(name)}. Move it to the top."
-            )
     if "\\u0000" in msgspec.json.encode(settings).decode():
         report.problem("A value holds the character U+0000. Remove it.")
     report.raise_problems()
