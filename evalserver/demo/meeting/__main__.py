@@ -1,0 +1,29 @@
+"""python -m evalserver.demo.meeting FOLDER"""
+
+import argparse
+from pathlib import Path
+
+from evalserver.demo.meeting import write_head_benchmark
+
+SHORTEST, LONGEST = 4, 600  # seconds
+
+
+def main(arguments: list[str] | None = None) -> None:
+    parser = argparse.ArgumentParser(
+        prog="python -m evalserver.demo.meeting",
+        description="Render a synthetic meeting as benchmark folders.",
+    )
+    parser.add_argument("folder", type=Path)
+    parser.add_argument("--seed", type=int, default=0, help="chooses people, paths and timing")
+    parser.add_argument("--seconds", type=float, help="the meeting's length")
+    options = parser.parse_args(arguments)
+    if options.seed < 0:
+        parser.error("--seed must be 0 or more")
+    if options.seconds is not None and not SHORTEST <= options.seconds <= LONGEST:
+        parser.error(f"--seconds must be from {SHORTEST} to {LONGEST}")
+    length = {} if options.seconds is None else {"seconds": options.seconds}
+    write_head_benchmark(options.folder / "heads", options.seed, **length)
+
+
+if __name__ == "__main__":
+    main()

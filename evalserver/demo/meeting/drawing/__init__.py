@@ -1,0 +1,1 @@
+"""A small software renderer: meshes, calibrated cameras and H.264."""

@@ -1,0 +1,1 @@
+"""What the people look like and how they move."""
