@@ -1,5 +1,7 @@
 """How a value is written for people, on pages and in the terminal alike. Free of Django."""
 
+from collections.abc import Mapping
+
 from metrics.catalogue import Direction, Measure, Unit
 
 UNDEFINED = "–"
@@ -12,6 +14,11 @@ DIRECTIONS = {
 UNITS = {Unit.RATE: "%", Unit.MM: "mm", Unit.COUNT: "", Unit.NUMBER: ""}
 
 
+def format_measure(values: Mapping[str, float | None], measure: Measure) -> str:
+    """Blank for a measure that these values don't have, as COMBINED has no Frames."""
+    return format_value(values[measure.key], measure) if measure.key in values else ""
+
+
 def format_value(value: float | None, measure: Measure) -> str:
     if value is None:
         return UNDEFINED
@@ -19,7 +26,7 @@ def format_value(value: float | None, measure: Measure) -> str:
         case Unit.RATE:
             return f"{100 * value:z.1f}"
         case Unit.NUMBER:
-            return f"{value:z,.3f}"
+            return f"{value:z,.{3 if abs(value) < 100 else 1}f}"
         case Unit.COUNT if value != round(value):  # a mean over runs
             return f"{value:,.1f}"
         case _:

@@ -1,6 +1,6 @@
 """Copies a checked benchmark folder into the database and the file storage."""
 
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from functools import partial
 
 from django.db import transaction
@@ -10,7 +10,8 @@ from evalserver.benchmarks.models import Benchmark, Sequence
 from evalserver.files import NewFiles, new_files
 from evalserver.tracking import open_recording
 from metrics.formats import BenchmarkFolder, SequenceFolder, save_truth, truth_digest
-from metrics.problems import InputError
+from metrics.problems import InputError, Problem
+from trackers import Need, TrackingError
 
 LONGEST_SLUG = 80
 
@@ -19,7 +20,7 @@ def import_benchmark(
     folder: BenchmarkFolder, slug: str | None = None, *, hidden: bool = False
 ) -> tuple[Benchmark, bool]:
     """The benchmark, and whether it is new. Importing the same thing twice changes nothing."""
-    offers = [open_recording(each.recording, folder.task).offers() for each in folder.sequences]
+    offers = [_offers(sequence, folder.task) for sequence in folder.sequences]
     benchmark = Benchmark(
         slug=_checked_slug(slug or slugify(folder.name)[:LONGEST_SLUG]),
         title=folder.title,
@@ -45,6 +46,14 @@ def import_benchmark(
             benchmark.save()
             benchmark.sequences.set(sequences, bulk=False)
     return benchmark, True
+
+
+def _offers(sequence: SequenceFolder, task: str) -> frozenset[Need]:
+    recording = replace(sequence.recording, length=sequence.truth.info.length)
+    try:
+        return open_recording(recording, task).offers()
+    except TrackingError as error:
+        raise InputError(Problem(str(error), file=sequence.truth.info.name)) from error
 
 
 def _checked_slug(slug: str) -> str:

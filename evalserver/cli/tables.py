@@ -3,7 +3,7 @@
 import shutil
 from collections.abc import Iterator, Mapping
 
-from evalserver.presenting import ARROWS, format_value
+from evalserver.presenting import ARROWS, format_measure
 from metrics.catalogue import Family, families_for
 from metrics.protocols import Protocol
 
@@ -27,7 +27,7 @@ def _tables(family: Family, scores: Scores, width: int) -> Iterator[str]:
     lines = margin
     for measure in family.measures:
         texts = [measure.key + ARROWS[measure.direction]]
-        texts += [format_value(values[measure.key], measure) for values in scores.values()]
+        texts += [format_measure(values, measure) for values in scores.values()]
         column = [GAP + text.rjust(max(map(len, texts))) for text in texts]
         if lines is not margin and len(lines[0] + column[0]) > width:
             yield "\n".join(lines)

@@ -52,6 +52,8 @@ def track(options: argparse.Namespace) -> None:
     try:
         tracker = trackers.get(options.name)
         folder = read_recording(options.folder, limits=environment.limits())
+        if folder.length is None:
+            raise InputError(f"{options.folder} holds no footage and no detections to track.")
         task = options.task or folder.task or _usual_task(tracker.tasks)
         progress = _show_progress if sys.stderr.isatty() else None
         tracked = run_tracker(tracker, folder, task, dict(options.set), options.seed, progress)

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
-from evalserver.presenting import format_value
+from evalserver.presenting import format_measure, format_value
 from metrics.catalogue import Family, Measure, families_for, headline
 from metrics.problems import Note
 from metrics.protocols import Protocol
@@ -44,7 +44,7 @@ def cells(
         found.append(
             Cell(
                 measure,
-                format_value(value, measure) if measure.key in summary.means else "",
+                format_measure(summary.means, measure),
                 None if deviation is None else format_value(deviation, measure),
                 best=value is not None and value == (best or {}).get(measure.key),
             )

@@ -56,12 +56,15 @@ class Child:
     def alive(self) -> bool:
         return self.process is not None and self.process.poll() is None
 
-    def stop(self) -> None:
+    def ask_to_stop(self) -> None:
+        if self.process:
+            self.process.send_signal(self.stop_signal)
+
+    def end_by(self, deadline: float) -> None:
         if self.process is None:
             return
-        self.process.send_signal(self.stop_signal)
         with suppress(subprocess.TimeoutExpired):
-            self.process.wait(SECONDS_TO_STOP)
+            self.process.wait(max(deadline - time.monotonic(), 0))
         with suppress(ProcessLookupError, PermissionError):
             os.killpg(self.process.pid, signal.SIGKILL)  # whatever it forked and left
         self.process.wait()
@@ -82,8 +85,13 @@ class Supervisor:
 
     def __exit__(self, kind: type[BaseException] | None, *_: object) -> bool:
         self.stopping = True
-        for child in reversed(self.children):
-            child.stop()
+        # The first child goes last, as the others may need it to say goodbye to.
+        for group in (self.children[1:], self.children[:1]):
+            deadline = time.monotonic() + SECONDS_TO_STOP
+            for child in group:
+                child.ask_to_stop()
+            for child in group:
+                child.end_by(deadline)
         return kind is StopRequested
 
     def _request_stop(self, number: int, frame: FrameType | None) -> None:
@@ -110,7 +118,7 @@ class Supervisor:
                 due = time.monotonic() - child.started > SECONDS_BETWEEN_STARTS
                 if child.alive or not due:
                     continue
-                child.stop()
+                child.end_by(0)
                 if not child.runs_once:
                     logger.warning("The %s has died, and is started again.", child.name)
                     child.start()

@@ -107,6 +107,7 @@ class Job(models.Model):
     times_lost = models.PositiveSmallIntegerField(default=0)
     result = models.FileField(max_length=200, blank=True)
     tracking_seconds = models.FloatField(null=True)
+    activities = models.JSONField(default=list)  # each {"id", "name", "first", "last"}
 
     class Meta:
         ordering = ["pk"]
@@ -118,6 +119,22 @@ class Job(models.Model):
     def load_result(self) -> Table:
         with self.result.open("rb") as stream:
             return load_table(stream)
+
+
+class KeyObject(models.Model):
+    """The best picture of one track, as a built-in tracker chose it."""
+
+    job = models.ForeignKey(Job, models.CASCADE, related_name="key_objects")
+    track = models.BigIntegerField()
+    view = models.CharField(max_length=20)
+    frame = models.PositiveIntegerField()
+    jpeg = models.BinaryField()  # a few kilobytes
+
+    class Meta:
+        ordering = ["track", "view"]
+
+    def __str__(self) -> str:
+        return f"track {self.track}, {self.view}"
 
 
 class Score(models.Model):

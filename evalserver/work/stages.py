@@ -6,7 +6,7 @@ from functools import partial
 import trackers
 from evalserver.benchmarks.recordings import stored_recording
 from evalserver.files import new_files
-from evalserver.submissions.models import Job, Score, Stage, Status
+from evalserver.submissions.models import Job, KeyObject, Score, Stage, Status
 from evalserver.tracking import run_tracker
 from evalserver.work.claims import Claim
 from evalserver.work.queues import ring_on_commit
@@ -25,6 +25,10 @@ def track(claim: Claim) -> None:
         job.run.seed or 0,
         claim.report,
     )
+    key_objects = [
+        KeyObject(job=job, track=each.id, view=each.view, frame=each.frame, jpeg=_as_jpeg(each))
+        for each in tracked.key_objects
+    ]
     with new_files("runs") as files:
         result = files.write("result.npz", partial(save_table, tracked.table))
         with claim.ending(
@@ -32,8 +36,16 @@ def track(claim: Claim) -> None:
             status=Status.QUEUED,
             result=result,
             tracking_seconds=tracked.seconds,
+            activities=[asdict(activity) for activity in tracked.activities],
         ):
+            KeyObject.objects.bulk_create(key_objects)
             ring_on_commit([Job(pk=job.pk, stage=Stage.SCORING)])
+
+
+def _as_jpeg(key_object: trackers.KeyObject) -> bytes:
+    import cv2  # for tracking workers alone
+
+    return cv2.imencode(".jpg", key_object.image)[1].tobytes()
 
 
 def score(claim: Claim) -> None:

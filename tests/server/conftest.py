@@ -1,0 +1,60 @@
+"""These tests share one real site. This process joins it as a further web process would."""
+
+import os
+import shutil
+import tempfile
+from pathlib import Path
+
+import django
+import pytest
+
+# Before any test module imports a model.
+DATA = Path(tempfile.mkdtemp(prefix="evalserver-test-"))
+os.environ["EVALSERVER_DATA"] = str(DATA)
+os.environ["EVALSERVER_HOSTS"] = "testserver"
+os.environ["DJANGO_SETTINGS_MODULE"] = "evalserver.settings"
+# Never the database or the broker of whoever runs the tests.
+os.environ.pop("REDIS_URL", None)
+os.environ.pop("DATABASE_URL", None)
+django.setup()
+
+from django.test import Client  # noqa: E402
+
+from tests.server import entries  # noqa: E402
+from tests.server.site import Site  # noqa: E402
+
+
+def pytest_unconfigure():
+    shutil.rmtree(DATA, ignore_errors=True)
+
+
+@pytest.fixture(scope="session", autouse=True)
+def site(tmp_path_factory):
+    with Site(tmp_path_factory.mktemp("site") / "log") as running:
+        yield running
+
+
+@pytest.fixture
+def user():
+    return entries.new_user()
+
+
+@pytest.fixture
+def visitor():
+    return Client()
+
+
+@pytest.fixture
+def client(user):
+    """Signed in to the pages."""
+    return entries.signed_in(user)
+
+
+@pytest.fixture
+def api(user):
+    return entries.with_token(user)
+
+
+@pytest.fixture
+def benchmark():
+    return entries.new_benchmark()

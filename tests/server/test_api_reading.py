@@ -1,0 +1,75 @@
+import pytest
+from django.core.management import call_command
+
+from tests.server import entries
+from tests.server.entries import ONE_MISS, ONE_SWITCH, PERFECT, scored_entry
+
+
+def test_the_leaderboard_is_ranked_and_ties_share_a_rank(visitor, benchmark, user):
+    for method, result in {"empty": b"", "a": PERFECT, "miss": ONE_MISS, "b": PERFECT}.items():
+        scored_entry(benchmark, user, result, method)
+
+    board = visitor.get(f"/api/v1/benchmarks/{benchmark.slug}/leaderboard/").json()["results"]
+
+    ranks = [(entry["rank"], entry["method"]) for entry in board]
+    assert ranks == [(1, "a"), (1, "b"), (3, "miss"), (4, "empty")]
+    assert board[-1]["scores"]["MOTP"] is None
+
+
+def test_a_benchmark_describes_its_measures_and_trackers(visitor, benchmark):
+    described = visitor.get(f"/api/v1/benchmarks/{benchmark.slug}/").json()
+
+    assert described["ranked_by"] == ["HOTA"]
+    assert [sequence["name"] for sequence in described["sequences"]] == ["S1"]
+    directions = {measure["key"]: measure["direction"] for measure in described["measures"]}
+    assert (directions["MOTP"], directions["IDSW"]) == ("higher", "lower")
+    bytetrack = next(each for each in described["trackers"] if each["name"] == "bytetrack")
+    assert bytetrack["why_not"] is None
+    assert {"float", "bool"} <= {each["type"] for each in bytetrack["parameters"]}
+
+
+def test_timelines_say_in_which_frame_the_switch_was(visitor, benchmark, user):
+    entry = scored_entry(benchmark, user, ONE_SWITCH)
+
+    shown = visitor.get(f"/api/v1/submissions/{entry.pk}/sequences/S1/timelines/").json()
+
+    assert shown["frames"] == [1, 2, 3]
+    assert shown["errors"]["IDSW"] == [0, 0, 1]
+    lanes = [(each["estimate"], each["first"], each["last"]) for each in shown["lanes"]]
+    assert lanes == [("7", 1, 2), ("8", 3, 3)]
+
+
+def test_trajectories_say_where_the_miss_was(visitor, benchmark, user):
+    entry = scored_entry(benchmark, user, ONE_MISS)
+
+    shown = visitor.get(f"/api/v1/submissions/{entry.pk}/sequences/S1/trajectories/").json()
+
+    assert shown["errors"]["CLR_FN"] == {"frames": [3], "x": [20], "y": [30]}
+    assert [track["frames"] for track in shown["estimates"]] == [[1, 2]]
+
+
+@pytest.mark.parametrize("part", ["timelines", "trajectories"])
+def test_hidden_truth_keeps_its_frames_even_from_the_owner(api, user, part):
+    entry = scored_entry(entries.new_benchmark(hidden=True), user)
+    route = f"/api/v1/submissions/{entry.pk}/sequences/S1/{part}/"
+
+    assert api.get(route).status_code == 403
+    assert entries.with_token(entries.new_user(is_superuser=True)).get(route).status_code == 200
+
+
+def test_the_schema_is_valid_and_has_the_fixed_routes(visitor, tmp_path):
+    call_command("spectacular", validate=True, fail_on_warn=True, file=tmp_path / "schema.yaml")
+
+    paths = visitor.get("/api/v1/schema/?format=json").json()["paths"]
+    assert (
+        "multipart/form-data"
+        in (paths["/api/v1/benchmarks/{slug}/submissions/"]["post"]["requestBody"]["content"])
+    )
+    assert "get" in paths["/api/v1/submissions/{id}/"]
+    assert "get" in paths["/api/v1/benchmarks/{slug}/leaderboard/"]
+
+
+def test_the_site_is_healthy(visitor):
+    response = visitor.get("/healthz")
+
+    assert (response.status_code, response.json()["status"]) == (200, "ok")
