@@ -12,6 +12,9 @@ from trackers.tracker import Tracker
 ENTRY_POINT_GROUP = "evalserver.trackers"
 BUILT_IN = [
     "trackers.single_view.bytetrack:BYTETRACK",
+    "trackers.single_view.mcmc:MCMC",
+    "trackers.single_view.ilw:SIR",
+    "trackers.single_view.ilw:ILW",
 ]
 
 logger = logging.getLogger(__name__)

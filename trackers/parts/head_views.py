@@ -1,0 +1,91 @@
+"""Each frame as the silhouette trackers see it: shrunk, with its foreground and likely heads."""
+
+from collections.abc import Generator
+from contextlib import closing
+from dataclasses import dataclass
+
+import cv2
+import numpy as np
+from numpy.typing import NDArray
+
+from trackers.footage import Image
+from trackers.parts.background import Background
+from trackers.parts.blobs import Mask
+from trackers.parts.ellipses import bounding_boxes
+from trackers.parts.histograms import Bins, box_histograms, colour_bins
+from trackers.parts.sampling import shrink
+from trackers.parts.silhouettes import find_heads
+from trackers.recording import Recording
+from trackers.zones import Rectangle
+
+Floats = NDArray[np.float64]
+
+COLOUR_LEVELS = 6
+BACKGROUND_BIN = COLOUR_LEVELS**3
+# Dark hair and dark clothes would otherwise share one bin.
+TONE_CURVE = (255 * (np.arange(256) / 255) ** 0.7).astype(np.uint8)
+LARGEST_HOLE = 0.002  # of the frame's area
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class View:
+    """All in the pixels of the shrunk picture."""
+
+    frame: int
+    image: Image
+    scale: float  # the footage's pixels to one of these
+    mask: Mask
+    colours: Bins
+    foreground_colours: Bins  # BACKGROUND_BIN elsewhere
+    search: Rectangle
+    heads: Floats  # ellipses where there seems to be a head
+
+    def clothes(self, head: Floats) -> Floats:
+        """The colour histogram of the foreground under a head."""
+        x, y, half_width, half_height, _ = head
+        chest = (x - 1.5 * half_width, y + 1.4 * half_height, 3 * half_width, 3.5 * half_height)
+        return box_histograms(self.foreground_colours, chest, BACKGROUND_BIN)[0]
+
+    def boxes(self, heads: Floats) -> Floats:
+        """In the footage's pixels, and cut off at its edges."""
+        boxes = bounding_boxes(heads)
+        limits = np.array(self.mask.shape[::-1])
+        start = boxes[:, :2].clip(0, limits - 1)
+        end = (boxes[:, :2] + boxes[:, 2:]).clip(start + 1, limits)
+        return np.hstack([start, end - start]) * self.scale
+
+
+def head_views(
+    recording: Recording, title: str, least_likeness: float
+) -> Generator[View, None, None]:
+    background = Background(recording)
+    background.require_fixed_camera(title)
+    with closing(recording.frames()) as frames:
+        for frame, picture in frames:
+            image = shrink(picture)
+            scale = picture.shape[1] / image.shape[1]
+            mask = _without_holes(background.foreground(image))
+            search = Rectangle(0, 0, *mask.shape[::-1])
+            if recording.zones.search:
+                search = Rectangle(*(value / scale for value in recording.zones.search))
+            heads, _ = find_heads(mask, least_likeness)
+            colours = colour_bins(np.asarray(cv2.LUT(image, TONE_CURVE), np.uint8), COLOUR_LEVELS)
+            yield View(
+                frame=frame,
+                image=image,
+                scale=scale,
+                mask=mask,
+                colours=colours,
+                foreground_colours=np.where(mask, colours, np.uint16(BACKGROUND_BIN)),
+                search=search,
+                heads=heads[search.holds(heads[:, :2])],
+            )
+
+
+def _without_holes(mask: Mask) -> Mask:
+    """Skin often matches the wall behind it."""
+    outlines, _ = cv2.findContours(mask, cv2.RETR_LIST, cv2.CHAIN_APPROX_SIMPLE)
+    for outline in outlines:
+        if cv2.contourArea(outline) < LARGEST_HOLE * mask.size:
+            cv2.drawContours(mask, [outline], -1, (1,), cv2.FILLED)
+    return mask

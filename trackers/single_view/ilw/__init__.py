@@ -1,0 +1,42 @@
+"""Head ellipses followed by sampling importance resampling, or iterated likelihood weighting."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from trackers.parts.head_steps import HEAD_STEPS
+from trackers.recording import Need, Recording
+from trackers.results import FrameBoxes
+from trackers.single_view.ilw.parameters import IlwParameters, SirParameters
+from trackers.tracker import Tracker
+
+
+def _run(
+    recording: Recording, parameters: SirParameters | IlwParameters, rng: np.random.Generator
+) -> Iterator[FrameBoxes]:
+    # Imported late, so that listing the trackers doesn't load OpenCV.
+    from trackers.single_view.ilw.following import follow
+
+    title = ILW.title if isinstance(parameters, IlwParameters) else SIR.title
+    return follow(recording, parameters, rng, title)
+
+
+SIR = Tracker(
+    name="sir",
+    title="SIR",
+    summary="Follows each head as an ellipse, by colour and outline, with a plain particle filter.",
+    tasks=frozenset({"head", "face"}),
+    needs=frozenset({Need.FOOTAGE}),
+    parameters=SirParameters,
+    stochastic=True,
+    run=_run,
+    offline_steps=HEAD_STEPS,
+)
+ILW = replace(
+    SIR,
+    name="ilw",
+    title="ILW",
+    summary="Follows each head as an ellipse; half of the particles climb the likelihood.",
+    parameters=IlwParameters,
+)

@@ -1,0 +1,37 @@
+"""One time step of the two filters, for any states."""
+
+from collections.abc import Callable
+
+import numpy as np
+from numpy.typing import NDArray
+
+from trackers.parts.particles import resample
+
+Floats = NDArray[np.float64]
+
+STRONGEST = 10
+
+
+def filter_step(
+    particles: Floats,
+    diffuse: Callable[[Floats], Floats],
+    likelihood: Callable[[Floats], Floats],
+    iterations: int,
+    rng: np.random.Generator,
+) -> tuple[Floats, Floats]:
+    """The next particles, of equal weight, and the mean of the strongest. No iterations is SIR."""
+
+    def sampled(states: Floats) -> tuple[Floats, Floats]:
+        moved = diffuse(states)
+        weights = likelihood(moved)
+        rows = resample(weights, rng)
+        return moved[rows], weights[rows]
+
+    particles, weights = sampled(particles)
+    if iterations:
+        searching = rng.permutation(len(particles))[: len(particles) // 2]
+        for _ in range(iterations):
+            particles[searching], weights[searching] = sampled(particles[searching])
+    # Resampling copies the best particle many times over, and it should count once.
+    _, distinct = np.unique(weights, return_index=True)
+    return particles, particles[distinct[-STRONGEST:]].mean(axis=0)

@@ -1,0 +1,70 @@
+"""One head's particle filter."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from trackers.parts.ellipses import ANGLE, HALF_HEIGHT, HALF_WIDTH, X, Y
+from trackers.parts.head_views import View
+from trackers.parts.silhouettes import ASPECTS, LARGEST_HEAD, SMALLEST_HEAD
+from trackers.single_view.ilw.filtering import filter_step
+from trackers.single_view.ilw.likelihood import Cues, colour_model
+from trackers.single_view.ilw.parameters import IlwParameters, SirParameters
+
+Floats = NDArray[np.float64]
+
+# Deviations over one second: of the size and of the aspect as shares, and of the angle in radians.
+GROWTH, STRETCH, TURN = 0.15, 0.1, 0.3
+STEEPEST_TILT = 0.5
+
+
+class Head:
+    def __init__(
+        self,
+        identity: int,
+        ellipse: Floats,
+        view: View,
+        parameters: SirParameters | IlwParameters,
+        rate: float,
+    ) -> None:
+        self.id = identity
+        self.ellipse = ellipse
+        self.model = colour_model(view, ellipse)
+        self.particles = np.tile(ellipse, (parameters.particles, 1))
+        self.doubt = 0.0  # seconds since it was last in plain sight
+        self.sightings = 1
+        self._parameters = parameters
+        self._rate = rate
+
+    def follow(self, view: View, cues: Cues, rng: np.random.Generator) -> None:
+        parameters = self._parameters
+        self.particles, self.ellipse = filter_step(
+            self.particles,
+            lambda states: self._diffused(states, view, rng),
+            lambda states: cues.fit(states, self.model) ** parameters.sharpness,
+            parameters.iterations if isinstance(parameters, IlwParameters) else 0,
+            rng,
+        )
+
+    def confirm(self, view: View, silhouette: Floats) -> None:
+        self.doubt = 0.0
+        self.sightings += 1
+        if frames := self._parameters.adaptation_seconds * self._rate:
+            self.model += (colour_model(view, silhouette) - self.model) / max(frames, 1)
+
+    def _diffused(self, states: Floats, view: View, rng: np.random.Generator) -> Floats:
+        """A Gaussian about each state, kept to a head's shape and to the search area."""
+        noise = rng.standard_normal(states.shape) / self._rate**0.5
+        left, top, width, height = view.search
+        size = states[:, HALF_HEIGHT]
+        stride = 2 * size * self._parameters.motion
+        aspect = states[:, HALF_WIDTH] / size + STRETCH * noise[:, HALF_WIDTH]
+        grown = size * (1 + GROWTH * noise[:, HALF_HEIGHT])
+        moved = np.empty_like(states)
+        moved[:, X] = (states[:, X] + stride * noise[:, X]).clip(left, left + width)
+        moved[:, Y] = (states[:, Y] + stride * noise[:, Y]).clip(top, top + height)
+        rows = len(view.mask)
+        moved[:, HALF_HEIGHT] = grown.clip(SMALLEST_HEAD * rows / 2, LARGEST_HEAD * rows / 2)
+        moved[:, HALF_WIDTH] = moved[:, HALF_HEIGHT] * aspect.clip(*ASPECTS)
+        turned = states[:, ANGLE] + TURN * noise[:, ANGLE]
+        moved[:, ANGLE] = turned.clip(-STEEPEST_TILT, STEEPEST_TILT)
+        return moved

@@ -1,0 +1,41 @@
+"""What can be set for SIR and ILW. They differ only in how they spend their evaluations."""
+
+from dataclasses import dataclass
+
+from trackers.parameters import parameter
+from trackers.parts.head_steps import HeadParameters
+
+ILW_PARTICLES, ILW_ITERATIONS = 120, 6
+
+
+def evaluations(particles: int, iterations: int) -> int:
+    """Of the likelihood, for one head in one frame."""
+    return particles + iterations * (particles // 2)
+
+
+@dataclass(frozen=True, kw_only=True)
+class EllipseParameters(HeadParameters):
+    motion: float = parameter(
+        0.6, "The deviation of a head's random walk over a second, in head heights.", low=0, high=10
+    )
+    sharpness: float = parameter(
+        12.0, "The power to which colour times gradient is raised.", low=0.1, high=100
+    )
+    adaptation_seconds: float = parameter(
+        0.5, "How fast the colour model follows a head in plain sight; 0 is never.", low=0, high=600
+    )
+
+
+@dataclass(frozen=True, kw_only=True)
+class SirParameters(EllipseParameters):
+    particles: int = parameter(
+        evaluations(ILW_PARTICLES, ILW_ITERATIONS), "Particles for each head.", low=2, high=10_000
+    )
+
+
+@dataclass(frozen=True, kw_only=True)
+class IlwParameters(EllipseParameters):
+    particles: int = parameter(ILW_PARTICLES, "Particles for each head.", low=2, high=2000)
+    iterations: int = parameter(
+        ILW_ITERATIONS, "Further rounds a frame for half of the particles.", low=0, high=20
+    )

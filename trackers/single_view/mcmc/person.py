@@ -1,0 +1,50 @@
+"""What is carried from frame to frame for one person."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from trackers.parts.head_views import BACKGROUND_BIN, View
+from trackers.parts.histograms import ellipse_histograms
+from trackers.single_view.mcmc.state import BODY_X, HEAD, X, Y, with_body
+
+Floats = NDArray[np.float64]
+
+CARRIED_SAMPLES = 6
+VELOCITY_SECONDS, ADAPTATION_SECONDS = 0.15, 0.5
+
+
+class Person:
+    """Starts as a possible birth at a head-like silhouette, without a colour model."""
+
+    def __init__(self, identity: int, head: Floats, rate: float) -> None:
+        self.id = identity
+        self.state = with_body(head)
+        self.head_colours, self.body_colours = np.zeros((2, BACKGROUND_BIN))
+        self.sightings = 0
+        self.doubt = 0.0  # seconds since the head was last in plain sight
+        self._samples = np.tile(self.state, (CARRIED_SAMPLES, 1))
+        self._velocity = np.zeros(2)  # pixels a frame
+        self._rate = rate
+
+    def predictions(self) -> Floats:
+        moved = self._samples.copy()
+        moved[:, [X, Y, BODY_X]] += self._velocity[[0, 1, 0]]
+        return moved
+
+    def move_to(self, samples: Floats) -> None:
+        state = samples.mean(axis=0)
+        if self.sightings:
+            step = state[:2] - self.state[:2]
+            self._velocity += (step - self._velocity) / max(VELOCITY_SECONDS * self._rate, 1.5)
+        self.state = state
+        self._samples = samples[np.linspace(0, len(samples) - 1, CARRIED_SAMPLES).astype(int)]
+        self.doubt += 1 / self._rate
+
+    def confirm(self, view: View) -> None:
+        """Colours are learnt only in plain sight, or they would become those of what hides them."""
+        self.doubt = 0.0
+        self.sightings += 1
+        share = 1 / min(self.sightings, max(ADAPTATION_SECONDS * self._rate, 1))
+        head = ellipse_histograms(view.foreground_colours, self.state[HEAD], BACKGROUND_BIN)[0]
+        self.head_colours += share * (head - self.head_colours)
+        self.body_colours += share * (view.clothes(self.state[HEAD]) - self.body_colours)
