@@ -3,7 +3,7 @@
 import argparse
 from pathlib import Path
 
-from evalserver.demo.meeting import write_head_benchmark
+from evalserver.demo.meeting import write_head_benchmark, write_room_benchmarks
 
 SHORTEST, LONGEST = 4, 600  # seconds
 
@@ -16,6 +16,9 @@ def main(arguments: list[str] | None = None) -> None:
     parser.add_argument("folder", type=Path)
     parser.add_argument("--seed", type=int, default=0, help="chooses people, paths and timing")
     parser.add_argument("--seconds", type=float, help="the meeting's length")
+    parser.add_argument(
+        "--rooms", action="store_true", help="also write room, speaker and last-speaker"
+    )
     options = parser.parse_args(arguments)
     if options.seed < 0:
         parser.error("--seed must be 0 or more")
@@ -23,6 +26,8 @@ def main(arguments: list[str] | None = None) -> None:
         parser.error(f"--seconds must be from {SHORTEST} to {LONGEST}")
     length = {} if options.seconds is None else {"seconds": options.seconds}
     write_head_benchmark(options.folder / "heads", options.seed, **length)
+    if options.rooms:
+        write_room_benchmarks(options.folder, options.seed, **length)
 
 
 if __name__ == "__main__":

@@ -10,7 +10,7 @@ from evalserver.demo.meeting.people.figure import Figure
 from evalserver.demo.meeting.people.looks import Looks, choose_looks
 from evalserver.demo.meeting.people.motion import animate
 from evalserver.demo.meeting.people.skeleton import BONE_INDEX, HEAD_CENTRE
-from evalserver.demo.meeting.plan import Itinerary, plan_meeting
+from evalserver.demo.meeting.plan import Activity, Itinerary, plan_meeting
 
 
 @dataclass(frozen=True)
@@ -30,8 +30,10 @@ def cast_meeting(seed: int, seconds: float) -> list[Person]:
     # Separate streams keep a seed's people the same however long their meeting is.
     planning, dressing, moving = np.random.default_rng(seed).spawn(3)
     itineraries = plan_meeting(seconds, planning)
-    everyone = zip(choose_looks(len(itineraries), dressing), itineraries, strict=True)
-    return [
-        Person(id_, looks, Figure(looks, id_, dressing), way, animate(way, looks.stature, moving))
-        for id_, (looks, way) in enumerate(everyone, 1)
-    ]
+    presenting = np.max([1.0 * (i.activity == Activity.AT_THE_WHITEBOARD) for i in itineraries], 0)
+    people = []
+    for index, looks in enumerate(choose_looks(len(itineraries), dressing)):
+        figure, itinerary = Figure(looks, index + 1, dressing), itineraries[index]
+        bones = animate(itinerary, looks.stature, presenting, moving)
+        people.append(Person(index + 1, looks, figure, itinerary, bones))
+    return people

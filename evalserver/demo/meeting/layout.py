@@ -42,5 +42,20 @@ ROOM_CAMERAS = (
     Camera.aimed("south-east", (EAST - 120, SOUTH + 120, 2250), (750, 0, 1100), (480, 360), 430),
     Camera.aimed("north-east", (EAST - 200, NORTH - 120, 2250), (650, 0, 1100), (480, 360), 430),
     Camera.aimed("north-west", (WEST + 120, NORTH - 120, 2250), (500, 300, 1100), (480, 360), 470),
-    Camera.overhead("ceiling", (500, 0, CEILING - 30), (480, 360), 135),
+    Camera.overhead("ceiling", (650, 0, CEILING - 30), (480, 360), 135),
 )
+
+
+def _t_array(x: int, y: int, along: tuple[int, int]) -> list[tuple[int, int, int]]:
+    """Three microphones in a row, 200 mm apart, and one 300 mm above the middle one."""
+    row = [(x + step * along[0], y + step * along[1], 2280) for step in (-200, 0, 200)]
+    return [*row, (x, y, 2580)]
+
+
+MICROPHONE_ARRAYS = {
+    "south": _t_array(-200, SOUTH + 60, (1, 0)),
+    "east": _t_array(EAST - 60, 0, (0, 1)),
+    "north": _t_array(-200, NORTH - 60, (1, 0)),
+    "west": _t_array(WEST + 60, 0, (0, 1)),
+}
+MICROPHONES = [position for array in MICROPHONE_ARRAYS.values() for position in array]

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from evalserver.demo.meeting import routes
 from evalserver.demo.meeting.arrays import Floats, ease
-from evalserver.demo.meeting.layout import AT_THE_BOARD, SEATS, Seat
+from evalserver.demo.meeting.layout import AT_THE_BOARD, EAST, SEATS, Seat
 
 RATE = 75  # ticks a second: a multiple of both frame rates
 CLEARANCE = 500  # mm between two people's centres
@@ -36,6 +36,10 @@ class Itinerary:
     heading: Floats  # degrees from east towards north
     seated: Floats  # from 0, upright, to 1
     activity: NDArray[np.str_]
+
+    @property
+    def is_in_room(self) -> NDArray[np.bool_]:
+        return self.place[:, 0] < EAST
 
     def __len__(self) -> int:
         return len(self.place)
@@ -63,7 +67,7 @@ def plan_meeting(seconds: float, rng: np.random.Generator) -> list[Itinerary]:
     while True:
         presenter = people[turn % len(people)]
         start = max(start, presenter.free_at + rng.uniform(1.2, 2))
-        is_last = seconds - start < 24
+        is_last = seconds - start < 19
         outing = presenter.present(rng.uniform(3.5, 4.5), then_leave=is_last)
         start = _book(presenter, outing, start, people) + len(outing) / RATE - 3
         turn += 1

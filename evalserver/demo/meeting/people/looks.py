@@ -38,6 +38,7 @@ class Looks:
     trousers: Colour
     stature: float  # times the model's 1.76 m
     build: float  # times its width
+    pitch: float  # of the voice, in Hz
 
 
 def choose_looks(count: int, rng: np.random.Generator) -> list[Looks]:
@@ -60,6 +61,7 @@ def choose_looks(count: int, rng: np.random.Generator) -> list[Looks]:
                 trousers=TROUSERS[trousers],
                 stature=rng.uniform(0.97, 1.04) - 0.03 * is_slight,
                 build=rng.uniform(0.98, 1.08) - 0.09 * is_slight,
+                pitch=rng.uniform(100, 135) + 85 * is_slight,
             )
         )
     return everyone

@@ -10,8 +10,13 @@ from evalserver.demo.meeting.plan import RATE, Activity, Itinerary
 STRIDE = 1350  # mm in two steps
 
 
-def animate(itinerary: Itinerary, stature: float, rng: np.random.Generator) -> Floats:
-    """Each bone's transform into the room at each tick of the itinerary."""
+def animate(
+    itinerary: Itinerary, stature: float, presenting: Floats, rng: np.random.Generator
+) -> Floats:
+    """Each bone's transform into the room at each tick.
+
+    `presenting` is 1 while anyone is at the whiteboard, and otherwise 0.
+    """
     ticks = len(itinerary.place)
 
     def drift(seconds: float) -> Floats:
@@ -27,8 +32,10 @@ def animate(itinerary: Itinerary, stature: float, rng: np.random.Generator) -> F
     at_board = _smooth(1.0 * (itinerary.activity == Activity.AT_THE_WHITEBOARD), 0.2)
     writing = at_board * ease(np.cos(np.radians(heading)), 0.3, 0.95)
     lean = 3 * walking + 30 * np.sin(np.pi * seated) + seated * (8 + 5 * drift(3))
-    # The head leads the body into a turn.
-    glance = drift(1.5) * (18 + 34 * seated) + np.clip(np.gradient(heading) * RATE / 7, -25, 25)
+    watching = seated * _smooth(presenting, 0.3)
+    glance = drift(1.5) * (18 + 30 * seated - 24 * watching)
+    glance -= 42 * watching * np.sin(np.radians(heading))  # the whiteboard is to the east
+    glance += np.clip(np.gradient(heading) * RATE / 7, -25, 25)  # the head leads into a turn
     turns = {
         "pelvis": turn("y", 0.3 * lean),
         "chest": turn("z", 0.2 * glance + 4 * walking * np.sin(phase)) @ turn("y", 0.7 * lean),

@@ -9,7 +9,7 @@ from evalserver.demo.meeting.drawing.paint import material, wood
 STEEL = (88, 92, 100)
 BOOK_COLOURS = ((46, 88, 140), (226, 226, 220), (52, 120, 104), (214, 186, 70), (60, 62, 74))
 SHELVES_X = (-300, 1000)
-PLANTS = ((1780, -2000), (1550, 2650))
+PLANTS = ((1800, -2560), (1550, 2650))
 
 
 def furniture(rng: np.random.Generator) -> list[Mesh]:

@@ -12,8 +12,8 @@ BLUE, RED, GREEN, BLACK = (40, 80, 170), (200, 55, 50), (30, 130, 90), (50, 55, 
 def whiteboard(rng: np.random.Generator) -> Floats:
     board = material((252, 254, 255), (450, 275), rng, 0.005, (12, 8)).clip(0, 255).astype(np.uint8)
     font = cv2.FONT_HERSHEY_SIMPLEX
-    cv2.putText(board, "Synthetic meeting", (98, 50), font, 0.85, BLUE, 2, cv2.LINE_AA)
-    cv2.line(board, (98, 66), (338, 64), BLUE, 2, cv2.LINE_AA)
+    cv2.putText(board, "Synthetic", (146, 38), font, 1.0, BLUE, 2, cv2.LINE_AA)
+    cv2.putText(board, "meeting", (156, 72), font, 1.0, BLUE, 2, cv2.LINE_AA)
     cv2.polylines(board, [np.array([(35, 95), (36, 245), (215, 243)])], False, BLACK, 2)
     for colour, climb in ((RED, 13), (GREEN, 7)):
         curve = np.column_stack([np.arange(45, 215, 20), 240 - rng.normal(climb, 9, 9).cumsum()])

@@ -31,6 +31,7 @@ def empty_room() -> list[Mesh]:
         *_wall((WEST, SOUTH), (WEST, NORTH), PLASTER, rng),
         *_east_wall(rng),
         *_hangings(rng),
+        *_microphone_mounts(),
         *furniture(rng),
     ]
 
@@ -102,6 +103,14 @@ def _hangings(rng: np.random.Generator) -> list[Mesh]:
         *_framed((WEST, -2000), (WEST, -400), 950, 2200, pictures.window(rng), TRIM),
         *_framed((WEST, 400), (WEST, 2000), 950, 2200, pictures.window(rng), TRIM),
     ]
+
+
+def _microphone_mounts() -> list[Mesh]:
+    meshes = []
+    for left, middle, right, top in layout.MICROPHONE_ARRAYS.values():
+        for start, end in ((left, right), (middle, top)):
+            meshes += block(np.subtract(start, 12), np.add(end, 12), (120, 124, 130))
+    return meshes
 
 
 def _framed(

@@ -1,0 +1,1 @@
+"""Who speaks when, their voices, and what the microphones hear."""
