@@ -1,6 +1,5 @@
 """The members of zip and tar archives, as streams. Nothing is unpacked to disk."""
 
-import gzip
 import io
 import struct
 import tarfile
@@ -10,6 +9,8 @@ from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from functools import partial
 from typing import IO, Any, BinaryIO, cast
+
+from isal import igzip, isal_zlib
 
 from metrics.formats import signatures
 from metrics.formats.report import Report, byte_size, printable
@@ -24,6 +25,7 @@ _DAMAGE = (
     zipfile.BadZipFile,
     tarfile.TarError,
     zlib.error,
+    cast(type[Exception], isal_zlib.error),
     struct.error,
     EOFError,
     OSError,
@@ -33,7 +35,8 @@ _DAMAGE = (
     RuntimeError,
 )
 _INDEX_BYTES_PER_MEMBER = 512
-_TAR_HEADER_BYTES = 16_384
+_TAR_HEADER_BYTES = 16_384  # at most
+_TAR_HEADER_BYTES_PER_MEMBER = 2_560  # on average
 _OFFICE_PARTS = {
     "xl/workbook.xml": "an Excel workbook",
     "word/document.xml": "a Word document",
@@ -91,7 +94,8 @@ class Unpacker:
         plain: Any = self.stack.enter_context(source.open())
         with _refusing_damage(source.name):
             if compressed:
-                plain = self.stack.enter_context(gzip.GzipFile(fileobj=plain, mode="rb"))
+                # Passing over a member means inflating it, at which ISA-L is several times faster.
+                plain = self.stack.enter_context(igzip.IGzipFile(fileobj=plain, mode="rb"))
                 head = plain.read(signatures.HEAD_BYTES)
                 if head and b"\x00" not in head:
                     report.refuse(f"This is a gzip file with no tar archive in it. {EXPECTED}")
@@ -100,15 +104,15 @@ class Unpacker:
             stream.allowance = _TAR_HEADER_BYTES
             archive = self.stack.enter_context(tarfile.TarFile(fileobj=cast(BinaryIO, stream)))
             while entry := archive.next():
-                if entry.size < 0:
-                    report.refuse(_broken("a size is negative"))
+                # tarfile copies the global attributes into every member.
+                if entry.size < 0 or len(archive.pax_headers) > 100:
+                    report.refuse(_broken("a header makes no sense"))
                 self._admit(entry.size, report)
+                unspent, stream.allowance = stream.allowance, None
                 if entry.isfile():
-                    stream.allowance = None
-                    yield _member(
-                        source, entry.name, entry.size, partial(archive.extractfile, entry)
-                    )
-                stream.allowance = _TAR_HEADER_BYTES
+                    opener = partial(archive.extractfile, entry)
+                    yield _member(source, entry.name, entry.size, opener)
+                stream.allowance = min(unspent + _TAR_HEADER_BYTES_PER_MEMBER, _TAR_HEADER_BYTES)
             stream.allowance = None
             # Only at its very end does gzip check that the data is what was packed.
             padding = 0

@@ -73,7 +73,9 @@ def read_benchmark(
     notes += reasons
     for sequence in sequences:
         notes += [*sequence.recording.notes, *labels[sequence.recording.name].report.notes]
-    if layout.is_whole and (strays := sorted(settings.sequences.keys() - labels.keys())):
+    present = set(map(name_key, labels))
+    strays = [name for name in settings.sequences if name_key(name) not in present]
+    if layout.is_whole and strays:
         notes.append(
             Note(f"{FILE} describes sequences that are absent: {listed(map(quoted, strays))}.")
         )
@@ -135,6 +137,7 @@ def _read_sequences(
 ) -> tuple[dict[str, Labels], list[SequenceFolder]]:
     check_names(folder.name for folder in layout.labels)
     problems: list[Problem] = []
+    attributes = {name_key(name): tags for name, tags in settings.sequences.items()}
     labels, sequences = {}, []
     for folder, file in layout.labels.items():
         name = folder.name
@@ -151,7 +154,7 @@ def _read_sequences(
                     read_detections(recording.source(path), recording.length, limits)
             if recording.length_inferred:
                 recording = replace(recording, length=truth.info.length)
-            sequences.append(SequenceFolder(truth, recording, settings.sequences.get(name, {})))
+            sequences.append(SequenceFolder(truth, recording, attributes.get(name_key(name), {})))
     if problems:
         raise InputError(problems)
     return labels, sequences

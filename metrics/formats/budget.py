@@ -9,7 +9,7 @@ from metrics.limits import Limits
 from metrics.protocols import Kind
 
 # Less text than this can't fill the memory, so its rows are counted only as they are parsed.
-SURVEY_ABOVE_BYTES = 64 * 10**6
+SURVEY_ABOVE_BYTES = 32 * 10**6
 
 
 class Budget:

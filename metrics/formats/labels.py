@@ -30,6 +30,7 @@ class Labels:
     report: Report
     has_classes: bool = False  # whether the file gives a MOTChallenge class on every row
     class_problem: Problem | None = None  # why a protocol that reads classes can't fit
+    visibility_problem: Problem | None = None
     annotated_frames: NDArray[np.int32] | None = None
     length: int | None = None  # where the file itself gives it
     size: tuple[int, int] | None = None
@@ -53,15 +54,15 @@ def box_labels(
         for role in ("mark", "class", "visibility")
     )
     is_class = (category >= 1) & (category <= len(_MOT_CLASSES)) & (category == np.floor(category))
-    problem = None
-    if not is_class.all():
-        row = np.flatnonzero(~is_class)[boxes.line[~is_class].argmin()]
-        value = "not a number" if np.isnan(category[row]) else numeral(category[row])
-        message = f"Column 8 is {value}, where a class from 1 to {len(_MOT_CLASSES)} would stand."
-        problem = Problem(message, report.file, int(boxes.line[row]))
-        category = np.full(count, UNKNOWN)
-    if problem or not np.isfinite(visibility).all():
-        visibility = np.full(count, float(UNKNOWN))
+    problem = _first_misfit(boxes, category, is_class, 8, "a class from 1 to 13", report)
+    is_share = (visibility >= 0) & (visibility < np.inf)
+    unseen = _first_misfit(boxes, visibility, is_share, 9, "a visibility from 0 to 1", report)
+    if problem:
+        category, visibility = np.full(count, UNKNOWN), np.full(count, float(UNKNOWN))
+    elif unseen:
+        visibility = np.where(is_share, visibility, UNKNOWN)
+        if is_share.any():
+            report.note(f"{unseen} Only the protocol ht21 reads it.")
     flat = (boxes.box[:, 2] <= 0) | (boxes.box[:, 3] <= 0)
     if flat.any():
         report.note(
@@ -70,7 +71,24 @@ def box_labels(
             f"{boxes.line[flat].min()} of {report.file})."
         )
     table = BoxTable(boxes.frame, boxes.id, boxes.box, mark, category.astype(np.int32), visibility)
-    return Labels(table, report, "class" in boxes.extras and count > 0 and not problem, problem)
+    has_classes = "class" in boxes.extras and count > 0 and not problem
+    return Labels(table, report, has_classes, problem, unseen)
+
+
+def _first_misfit(
+    boxes: Boxes,
+    values: NDArray[np.float64],
+    fits: NDArray[np.bool_],
+    column: int,
+    wanted: str,
+    report: Report,
+) -> Problem | None:
+    if fits.all():
+        return None
+    row = np.flatnonzero(~fits)[boxes.line[~fits].argmin()]
+    value = "not a number" if np.isnan(values[row]) else numeral(values[row])
+    message = f"Column {column} is {value}, where {wanted} would stand."
+    return Problem(message, report.file, int(boxes.line[row]))
 
 
 def _by_label(boxes: Boxes, names: Sequence[str], scored: Sequence[str], report: Report) -> Boxes:

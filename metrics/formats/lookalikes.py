@@ -10,25 +10,26 @@ POINTS_EXPECTED = (
 
 def looks_like_points(dialect: Dialect) -> bool:
     rows = dialect.sample
-    if not rows or any(len(row) % 4 != 1 or not is_number(row[0]) for row in rows):
+    if not rows or any(len(row) % 4 != 1 for row in rows):
         return False
-    if not all(is_number(cell) for row in rows for at, cell in enumerate(row) if at % 4 != 1):
-        return False
+    return _is_unlike_boxes(rows, dialect.separator) and all(
+        is_number(cell) for row in rows for place, cell in enumerate(row) if place % 4 != 1
+    )
+
+
+def _is_unlike_boxes(rows: list[list[str]], separator: str) -> bool:
     if any(not _is_whole(row[0]) for row in rows) or len({len(row) for row in rows}) > 1:
         return True
     if len(rows[0]) <= 5:
-        # With commas and whole frames, a box that lacks a column is likelier.
-        return dialect.separator != "," or not all(
-            map(_is_whole, (row[-4] for row in rows if row[1:]))
-        )
+        # With commas, whole frames and whole ids, a box that lacks a column is likelier.
+        return separator != "," or any(not _is_whole(row[1]) for row in rows if len(row) > 1)
     if not any(is_number(row[5]) for row in rows):
         return True
     # Where a box has its confidence, a second person has an x in millimetres.
-    times = [row[0] for row in rows]
     return (
-        len(set(times)) == len(times)
+        len({row[0] for row in rows}) == len(rows)
+        and any(is_number(row[6]) and abs(to_number(row[6])) > 200 for row in rows)
         and all(_is_whole(row[5]) for row in rows)
-        and any(abs(to_number(row[6])) > 200 for row in rows)
     )
 
 

@@ -39,11 +39,11 @@ def match_files(
     uploaded = sum(source.size for source in sources)
     _check_upload_size(uploaded, budget)
     for file, origin in _files(sources, Unpacker(stack, budget.limits)):
-        base = _base_name(file)
-        name = by_key.get(_TEXT_SUFFIX.sub("", base)) if _TEXT_SUFFIX.search(base) else None
+        stem, suffixes = _TEXT_SUFFIX.subn("", _base_name(file))
+        name = by_key.get(stem) if suffixes else None
         if origin is None and len(sources) == len(names) == 1:
             name = names[0]
-        elif is_clutter(file.name if name is None else file.name.rpartition("/")[0] + "/file"):
+        elif origin is None and is_clutter(_base_name(file)):
             continue
         if name is None:
             others.append(file)
@@ -65,7 +65,7 @@ def match_files(
 
 
 def _files(sources: Sequence[Source], unpacker: Unpacker) -> Iterator[tuple[Source, Source | None]]:
-    """Every file, with the folder or archive that it lies in."""
+    """Each file, with the folder or archive that it lies in."""
     for source in sources:
         source = replace(source, name=printable(source.name))
         members = files_under(source.folder) if source.folder else unpacker.members(source)
@@ -74,7 +74,8 @@ def _files(sources: Sequence[Source], unpacker: Unpacker) -> Iterator[tuple[Sour
             continue
         prefix = f"{source.name}/" if len(sources) > 1 else ""
         for member in members:
-            yield replace(member, name=prefix.lstrip(".") + printable(member.name)), source
+            if not is_clutter(member.name):
+                yield replace(member, name=prefix + printable(member.name)), source
 
 
 def _check_upload_size(size: int, budget: Budget) -> None:

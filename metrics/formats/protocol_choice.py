@@ -76,7 +76,6 @@ def _check_fit(protocol: Protocol, labels: Labels) -> None:
     if protocol.kind is Kind.POINTS:
         report.refuse(f"These labels are boxes, but the protocol {protocol.name} scores 3D points.")
     assert table.category is not None
-    assert table.visibility is not None
     scored = np.asarray(table.mark) != 0
     if protocol.uses_classes:
         if problem := labels.class_problem:
@@ -94,7 +93,7 @@ def _check_fit(protocol: Protocol, labels: Labels) -> None:
                 f"Column 8 has the class {highest}, but those of ht21 run from 1 to "
                 f"{_HT21_CLASSES}. Choose mot17 or mot20."
             )
-        if (table.visibility < 0).any():
-            report.refuse("The protocol ht21 needs a visibility from 0 to 1 in column 9.")
+        if problem := labels.visibility_problem:
+            raise InputError(replace(problem, message=f"{problem.message} ht21 needs one."))
     if len(table) and not scored.any():
         report.note("No label is scored, as each is marked 0 or is not of class 1.")

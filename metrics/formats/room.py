@@ -19,7 +19,7 @@ _DISTORTION_LENGTHS = (4, 5, 8, 12, 14)
 
 Vector = tuple[float, float, float]
 _Pixels = Annotated[int, msgspec.Meta(gt=0, le=10**6)]
-_Name = Annotated[str, msgspec.Meta(min_length=1, max_length=100)]
+_Name = Annotated[str, msgspec.Meta(min_length=1, max_length=100, pattern=r"\A[^\x00-\x1f]*\Z")]
 
 
 class Camera(msgspec.Struct, frozen=True, kw_only=True):
@@ -94,8 +94,10 @@ def _document(text: str, report: Report) -> Any:
             object_pairs_hook=mapping,
         )
     except json.JSONDecodeError as error:
-        near = quoted(text[error.pos : error.pos + 20])
-        report.refuse(f"{error.msg}, column {error.colno}: {near}. {_EXPECTED}", error.lineno)
+        near = quoted(text[max(error.pos - 15, 0) : error.pos + 15].strip())
+        report.refuse(
+            f"{error.msg}, in column {error.colno}, near {near}. {_EXPECTED}", error.lineno
+        )
     except RecursionError:
         report.refuse(f"This is nested too deeply. {_EXPECTED}")
 
@@ -108,6 +110,9 @@ def _check_spelling(document: Any, report: Report) -> None:
         for entry in document[key] if isinstance(document.get(key), list) else ():
             if isinstance(entry, dict):
                 strays += check_keys(entry, struct.__struct_fields__, report)
+                if entry.get("mount", "wall") not in ("wall", "ceiling"):
+                    mount = quoted(str(entry["mount"]))
+                    report.refuse(f'A mount is {mount}. Write "wall" or "ceiling".')
     if strays:
         names = listed(map(quoted, dict.fromkeys(strays)))
         report.note(f"Ignored in room.json, as unknown: {names}.")

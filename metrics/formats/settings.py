@@ -1,9 +1,9 @@
 """benchmark.toml: how a benchmark is presented and scored."""
 
 import datetime
-import math
 import re
 import tomllib
+import unicodedata
 from dataclasses import fields
 from pathlib import Path
 from typing import Any
@@ -22,7 +22,6 @@ FILE = "benchmark.toml"
 TASKS = ("head", "face", "person", "room", "speaker")
 _EXPECTED = 'Expected TOML: lines such as title = "My benchmark", with straight quotes.'
 _THRESHOLDS = [threshold.name for threshold in fields(Thresholds)]
-_LARGEST_THRESHOLD = {"coverage": 1.0, "overlap": 1.0}
 
 
 class Settings(msgspec.Struct, frozen=True):
@@ -51,6 +50,7 @@ def read_settings(folder: Path, limits: Limits) -> tuple[Settings, list[Note]]:
             document[key] = document[key].strip().lower()
     if isinstance(sequences := document.get("sequences"), dict):
         document["sequences"] = {name: _tags(tags) for name, tags in sequences.items()}
+    _check_thresholds(document.get("thresholds"), report)
     try:
         settings = msgspec.convert(document, Settings)
     except msgspec.ValidationError as error:
@@ -61,7 +61,7 @@ def read_settings(folder: Path, limits: Limits) -> tuple[Settings, list[Note]]:
 
 def _document(text: str, report: Report) -> dict[str, Any]:
     try:
-        return tomllib.loads(text)
+        return tomllib.loads(unicodedata.normalize("NFC", text).replace("\xa0", " "))
     except (ValueError, RecursionError) as error:
         reason, _, place = str(error).partition(" (at ")
         if found := re.match(r"line (\d+)", place):
@@ -99,15 +99,21 @@ def _check(settings: Settings, report: Report) -> None:
             report.problem(
                 f"There is no {key} {quoted(value)}. Choose one of {', '.join(choices)}."
             )
-    for key, number in settings.thresholds.items():
-        largest = _LARGEST_THRESHOLD.get(key, math.inf)
-        if key not in _THRESHOLDS:
-            report.problem(
-                f"There is no threshold {quoted(key)}. There are {', '.join(_THRESHOLDS)}."
-            )
-        elif not (0 < number <= largest and math.isfinite(number)):
-            bound = " and at most 1" if largest == 1 else ""
-            report.problem(f"The threshold {key} is {number}. Write a number above 0{bound}.")
     if "\\u0000" in msgspec.json.encode(settings).decode():
         report.problem("A value holds the character U+0000. Remove it.")
+    report.raise_problems()
+
+
+def _check_thresholds(thresholds: object, report: Report) -> None:
+    for key, value in thresholds.items() if isinstance(thresholds, dict) else ():
+        is_fraction = key in ("coverage", "overlap")
+        if key not in _THRESHOLDS:
+            known = ", ".join(_THRESHOLDS)
+            report.problem(f"There is no threshold {quoted(key)}. There are {known}.")
+        elif type(value) not in (int, float) or not 0 < value <= (1 if is_fraction else 1e9):
+            bound = " and at most 1" if is_fraction else ""
+            report.problem(
+                f"The threshold {key} is {quoted(str(value))}. "
+                f"Write a number above 0{bound}, without quotes."
+            )
     report.raise_problems()

@@ -21,6 +21,10 @@ _MARKS = (
 )
 # Marks inside a file come from joining files; Ctrl-Z ends files made by DOS tools.
 _INVISIBLE = (codecs.BOM_UTF8, "\u200b".encode(), b"\x1a")
+# From the stand-in for a byte that is not UTF-8 to that byte's letter.
+_WINDOWS_1252 = {
+    0xDC00 + byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(128, 256)
+}
 
 
 @dataclass(frozen=True)
@@ -143,8 +147,8 @@ def _as_utf8(text: bytes) -> bytes:
     if text.isascii():
         return text.replace(b"\x1a", b"") if b"\x1a" in text else text
     if not _is_utf8(text):
-        # Digits are the same in every code page. Escapes keep unknown letters apart.
-        text = text.decode("cp1252", "backslashreplace").encode()
+        # Digits are the same in every code page, so only names and titles rest on this guess.
+        text = text.decode(errors="surrogateescape").translate(_WINDOWS_1252).encode()
     for mark in _INVISIBLE:
         text = text.replace(mark, b"")
     return text.replace("−".encode(), b"-")

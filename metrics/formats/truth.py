@@ -134,7 +134,8 @@ def _note_unscored(table: BoxTable, labels: Labels) -> None:
 
 def _is_xml(source: Source, report: Report) -> bool:
     head = next(read_chunks(source, report, _EXPECTED, 4096), b"")
-    return bool(re.match(XML_OPENING, head.decode("utf-8-sig", "replace")))
+    opening = re.match(XML_OPENING, head.decode("utf-8-sig", "replace"))
+    return bool(opening) or source.name.casefold().endswith(".xml")
 
 
 def _kind_of(source: Source, limits: Limits) -> Kind:

@@ -48,11 +48,14 @@ class Element:
 
 
 def read_elements(source: Source, report: Report, limits: Limits) -> Iterator[Element]:
+    if source.size > limits.upload_bytes:
+        report.past_limit(f"This is larger than the limit of {byte_size(limits.upload_bytes)}.")
     parser = DefusedExpatParser(forbid_entities=True, forbid_external=True)
     handler = _Handler(parser, report)
     parser.setContentHandler(handler)
     unfinished = 0
     try:
+        parser.feed("")  # or a file with nothing in it would pass
         for text in _pieces(source, report):
             parser.feed(text)
             unfinished = 0 if handler.ended else unfinished + len(text)

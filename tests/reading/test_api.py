@@ -6,7 +6,7 @@ import pytest
 
 import metrics
 from tests.reading.cases import BOTH, CLEAN, ONE, TWO
-from tests.reading.files import write_files
+from tests.reading.files import write_files, zipped
 from tests.shared_data import real_data
 
 ROWS = [[frame, 1, 10, 10, 20, 40] for frame in (1, 2, 3)]
@@ -33,6 +33,20 @@ def test_a_folder_of_results_is_searched_at_any_depth(tmp_path):
     checked = metrics.check(write_files(tmp_path / "truth", TWO), results)
     assert list(checked.rows.items()) == [("S1", 0), ("S2", 3)]
     assert [note.sequence for note in checked.notes] == ["S1"]
+
+
+def test_files_that_are_named_count_even_in_a_hidden_folder(tmp_path):
+    folder = write_files(tmp_path / ".cache", {"S1.txt": CLEAN, "r.zip": zipped({"S2.txt": CLEAN})})
+    checked = metrics.check(write_files(tmp_path / "truth", TWO), list(folder.iterdir()))
+    assert checked.rows == {"S1": 3, "S2": 3}
+
+
+def test_a_new_id_on_each_of_200_000_rows_is_scored():
+    row = np.arange(200_000)
+    truth = np.column_stack([row // 20 + 1, row % 20, row % 20 * 50, np.full((len(row), 3), 30)])
+    result = truth.copy()
+    result[:, 1] = row * 10**9
+    assert metrics.score(truth, result)["COMBINED"]["IDSW"] == len(row) - 20
 
 
 def test_files_and_arrays_mix(tmp_path):

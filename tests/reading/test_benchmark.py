@@ -71,7 +71,7 @@ def test_the_protocol_is_chosen_from_evidence(tmp_path, name, labels, protocol, 
     [
         (WORLD, "mot17", r"line 1: Column 8 is -4.15.*mot15"),
         (CLASSES, "ht21", "class 7"),
-        (text("1,1,A,1,1,-1"), "ht21", "visibility"),
+        (text("1,1,A,1,1,-1"), "ht21", "line 1: Column 9 is -1.*visibility"),
         (CLASSES, "clear2007", "looks like boxes"),
         (POINTS, "ami", "looks like 3D points"),
         (CLASSES, "mot99", "no protocol 'mot99'"),
@@ -90,6 +90,7 @@ def test_a_protocol_that_cannot_fit_is_refused(tmp_path, labels, protocol, messa
         ({"S1/gt/gt.txt": CLASSES * 2}, "written twice"),
         ({"S1/gt/gt.txt": text("1,-1,A")}, "detection file"),
         ({"S1/gt/gt.txt": text("1,1,A,yes")}, "Column 7"),
+        ({"S2/gt/gt.xml": b""}, "XML is broken"),
         ({"S2/gt/gt.txt": WORLD}, "class in S1, but not in S2"),
         ({"S2/gt/gt.txt": POINTS}, "S2 are 3D points"),
         ({"MOT20-01/gt/gt.txt": CLASSES}, "Only some"),
@@ -123,6 +124,19 @@ def test_the_truth_is_held_to_the_limits(tmp_path):
         read(tmp_path, S1, None, Limits(rows=2))
     with pytest.raises(InputError, match="limit is 10,000,000 frames"):
         read(tmp_path / "long", {"S1/gt/gt.txt": text("2000000000,1,A")})
+
+
+def test_a_damaged_visibility_is_named_and_spoils_no_other(tmp_path):
+    benchmark = read(tmp_path, {"S1/gt/gt.txt": text("1,1,A,1,1,0.5; 2,1,A,1,1,n/a")})
+    assert benchmark.sequences[0].truth.table.visibility.tolist() == [0.5, -1]
+    assert "line 2: Column 9 is not a number" in notes(benchmark)
+
+
+def test_a_byte_from_a_code_page_is_read_and_named(tmp_path):
+    settings = 'title = "Zoë’s caf'.encode() + b'\xe9"'
+    benchmark = read(tmp_path, S1 | {"benchmark.toml": settings})
+    assert benchmark.title == "Zoë’s café"
+    assert "not UTF-8" in notes(benchmark)
 
 
 def test_marks_classes_and_visibility_follow_a_header(tmp_path):

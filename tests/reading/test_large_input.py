@@ -12,7 +12,7 @@ from metrics.formats import Source, box_text, budget, read_results
 from metrics.protocols import PROTOCOLS
 from metrics.tables import SequenceInfo
 from tests.reading.cases import CASES
-from tests.reading.files import zipped
+from tests.reading.files import each_frame, tarred, zipped
 
 
 class Endless:
@@ -77,6 +77,19 @@ def test_a_tar_bomb_is_refused_by_its_header(kind, message):
     entry.size, entry.type = 5 * 10**9, kind
     with pytest.raises(InputError, match=message):
         read(Source.from_bytes("r.tgz", gzip.compress(entry.tobuf() + bytes(10**6))))
+
+
+@pytest.mark.parametrize("survey_above", [0, 10**9])
+def test_a_tar_gz_is_read_again_from_the_right_places(monkeypatch, survey_above):
+    monkeypatch.setattr(budget, "SURVEY_ABOVE_BYTES", survey_above)
+    frames = range(1, 20_001)
+    files = {
+        f"S{n}.txt": each_frame(f"{{0}},{n},{{0}},1,1,1", length=len(frames)) for n in (3, 1, 2)
+    }
+    sequences = [SequenceInfo(f"S{n}", len(frames)) for n in (1, 2, 3)]
+    results = read_results([Source.from_bytes("r.tgz", tarred(files))], sequences, PROTOCOLS["ami"])
+    assert [set(table.id) for table in results.tables.values()] == [{1}, {2}, {3}]
+    assert all(table.box[:, 0].tolist() == list(frames) for table in results.tables.values())
 
 
 def test_a_zips_index_is_not_loaded_when_it_is_too_long_for_the_limit():
