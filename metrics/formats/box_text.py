@@ -8,7 +8,7 @@ import polars as pl
 from metrics.formats.cells import Cells, NumberReader, report_bad_cell, split_cells
 from metrics.formats.dialect import Dialect, detect_dialect, refuse_markup
 from metrics.formats.headers import BOX_ORDER, Columns, box_columns
-from metrics.formats.lookalikes import BOXES_EXPECTED, looks_like_points
+from metrics.formats.lookalikes import BOXES_EXPECTED, has_split_decimals, looks_like_points
 from metrics.formats.report import PROBLEMS_PER_FILE, Report, counted, quoted
 from metrics.formats.rows import Rows
 from metrics.formats.sources import Source
@@ -30,13 +30,8 @@ def parse_boxes(
     named = box_columns(dialect, report, BOXES_EXPECTED)
     if not dialect.sample:
         return
-    if named.get("height") == 5 and named["frame"] == 0 and looks_like_points(dialect):
-        row = dialect.sample[0]
-        report.refuse(
-            f"This looks like 3D points (time id x y z): it has {counted(len(row), 'column')}, "
-            f"{quoted(' '.join(row))}. {BOXES_EXPECTED}",
-            dialect.first_line,
-        )
+    if named.get("height") == 5 and named["frame"] == 0:
+        _rule_out_lookalikes(dialect, report)
     if "id" in wanted and "id" not in named:
         report.refuse(f"The header names no id: this looks like a detection file. {BOXES_EXPECTED}")
     unwanted = {"id", *_OPTIONAL} - set(wanted)
@@ -48,13 +43,32 @@ def parse_boxes(
     parser.judge_widths()
 
 
+def _rule_out_lookalikes(dialect: Dialect, report: Report) -> None:
+    if looks_like_points(dialect):
+        row = dialect.sample[0]
+        report.refuse(
+            f"This looks like 3D points (time id x y z): it has {counted(len(row), 'column')}, "
+            f"{quoted(' '.join(row))}. {BOXES_EXPECTED}",
+            dialect.first_line,
+        )
+    if has_split_decimals(dialect):
+        doubt = (
+            "Commas may stand both between the numbers and within them: "
+            f"{quoted(','.join(dialect.sample[0]))}. If so, write decimal points."
+        )
+        # Columns 8 to 10 may hold anything, so ten columns are only a reason to ask.
+        if len(dialect.sample[0]) > _USUAL_WIDTH:
+            report.refuse(f"{doubt} If not, leave out the columns after 10.", dialect.first_line)
+        report.note(doubt)
+
+
 class _Parser:
     def __init__(self, columns: Columns, dialect: Dialect, report: Report) -> None:
         self.columns = dict(sorted(columns.items(), key=lambda column: column[1]))
         self.needed = 1 + max(at for role, at in columns.items() if role not in _OPTIONAL)
         self.separator = dialect.separator
         self.report = report
-        self.numbers = NumberReader(dialect.separator, report)
+        self.numbers = NumberReader(dialect.separator, report, in_pixels=True)
         self.widths: dict[int, int] = {}  # a number of columns -> the first line that has it
 
     def parse_regular(self, block: Block) -> Rows | None:

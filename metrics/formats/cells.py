@@ -56,7 +56,8 @@ def split_cells(block: Block, separator: str) -> Cells:
 class NumberReader:
     """Turns cells into numbers, and refuses where 1,234 or 1.234 could be read in two ways."""
 
-    def __init__(self, separator: str, report: Report) -> None:
+    def __init__(self, separator: str, report: Report, *, in_pixels: bool = False) -> None:
+        self.in_pixels = in_pixels
         self.separator = separator
         self.report = report
         self.proven: set[str] = set()  # marks that this file has used where no thousands end
@@ -92,7 +93,9 @@ class NumberReader:
             if not found.any() or mark in self.proven:
                 continue
             grouped = text.filter(found).str.contains(rf"^[+-]?[1-9]\d?[{mark}]\d{{3}}$").all()
-            if not grouped:
+            # No picture is so large that all four numbers of every box run into the thousands.
+            everywhere = self.in_pixels and not both and found.sum() >= 4 * len(cells.line)
+            if not grouped or everywhere:
                 self.proven.add(mark)
             elif both or mark != self._usual_mark():
                 first = int(found.arg_true()[0])

@@ -127,6 +127,8 @@ def _is_row(line: str) -> bool:
         return 2 * numbers >= len(words) or len(re.findall(r"[,;|\t]+[^,;|\t]", line)) >= 4
     if len(words) == 5 and all(map(is_number, words[2:])):  # a point with a damaged time
         return True
+    if len(words) == 1 and re.fullmatch(r"\d[\d.:]*[a-z]*", words[0]):  # or a bare time
+        return True
     wrapped = sum(any(map(str.isdigit, word)) for word in words)  # as in tensor(1.5)
     return (numbers >= 4 and 2 * numbers > len(words)) or (
         wrapped >= 5 and wrapped == len(words) and any(mark in line for mark in "(.=:")

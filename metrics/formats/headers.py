@@ -44,6 +44,12 @@ _SPANS = (
 def box_columns(dialect: Dialect, report: Report, expected: str) -> Columns:
     standard = {role: place for place, role in enumerate(BOX_ORDER)}
     if not (header := find_header(dialect, _BOX_NAMES, 6, report, expected)):
+        for heading in dialect.headings[-20:]:
+            if re.search(r"\b(?:x_?2|x_?max|xyxy|cx|x_?cent(?:er|re))\b", heading.text, re.I):
+                report.note(
+                    f"Line {heading.line} speaks of corners or centres, but is no full header, so "
+                    "the boxes were read as left, top, width, height."
+                )
         return standard
     names = _unambiguous(header.names)
     named = roles(names, _BOX_NAMES)
@@ -69,6 +75,11 @@ def box_columns(dialect: Dialect, report: Report, expected: str) -> Columns:
     if not {"frame", *geometry} <= columns.keys() <= {*geometry, *BOX_ORDER}:
         _refuse_header(header, report, expected)
     guessed = [role for role in ("frame", "id", *geometry) if role not in named]
+    sizes = [
+        name for role in {"width", "height"} & {*guessed} for name in names[columns[role] :][:1]
+    ]
+    if any(re.search(r"[12]$|max|end|^[xy]$", name) for name in sizes):  # more like a corner
+        _refuse_header(header, report, expected)
     _note_guesses(names, guessed, columns, report)
     _check_width(header, dialect, report)
     return columns

@@ -35,8 +35,10 @@ def parse_object(text: str, report: Report, expected: str) -> dict[str, Any]:
             object_pairs_hook=mapping,
         )
     except json.JSONDecodeError as error:
-        near = quoted(text[error.pos : error.pos + 20])
-        report.refuse(f"{error.msg}, column {error.colno}: {near}. {expected}", error.lineno)
+        near = quoted(text[max(error.pos - 15, 0) : error.pos + 15].strip())
+        report.refuse(
+            f"{error.msg}, in column {error.colno}, near {near}. {expected}", error.lineno
+        )
     except RecursionError:
         report.refuse(f"This is nested too deeply. {expected}")
     if not isinstance(document, dict):

@@ -1,5 +1,7 @@
 """Telling boxes from 3D points. Nine numbers in a row could be parsed as either."""
 
+import re
+
 from metrics.formats.dialect import Dialect, is_number, to_number
 
 BOXES_EXPECTED = "Expected boxes as plain text, one a line: frame, id, left, top, width, height."
@@ -30,6 +32,17 @@ def _is_unlike_boxes(rows: list[list[str]], separator: str) -> bool:
         len({row[0] for row in rows}) == len(rows)
         and any(is_number(row[6]) and abs(to_number(row[6])) > 200 for row in rows)
         and all(_is_whole(row[5]) for row in rows)
+    )
+
+
+def has_split_decimals(dialect: Dialect) -> bool:
+    """Whether 10,5,10,5,20,5,40,5 may be four numbers, as column 7 is too large a confidence."""
+    return dialect.separator == "," and all(
+        len(row) >= 10
+        and all(re.fullmatch(r"-?[0-9]{1,9}", cell) for cell in row[2:10:2])
+        and all(re.fullmatch(r"[0-9]+", cell) for cell in row[3:10:2])
+        and min(int(row[6]), int(row[8])) > 1
+        for row in dialect.sample
     )
 
 

@@ -106,6 +106,7 @@ BOX_TEXT = [
     same("semicolons", CLEAN.replace(b",", b";")),
     same("semicolons, decimal commas", each_frame("{0};1;10,5;10,25;20,5;40,75"), FRACTIONAL),
     same("semicolons, decimal points", each_frame("{0};1;10.5;10.25;20.5;40.75"), FRACTIONAL),
+    same("semicolons, three decimals", each_frame("{0};1;10.000;10.000;20.000;40.000")),
     same("tabs, decimal commas", each_frame("{0}\t1\t10,5\t10,25\t20,5\t40,75"), FRACTIONAL),
     same("quoted decimal commas", each_frame('{0},1,"10,5","10,25","20,5","40,75"'), FRACTIONAL),
     same("spaces round values", each_frame(" {0} , 1 , 10 , 10 , 20 , 40 ")),
@@ -190,6 +191,10 @@ WITH_NOTES = [
     scored("a last row cut short", FULL[:-15], {"CLR_TP": 2}, "line 3 has 6"),
     scored("many columns", each_frame("{0},1,10,10,20,40" + ",0" * 8), PERFECT, "14 columns"),
     scored("a header of column numbers", b"0,1,2,3,4,5\n" + CLEAN, PERFECT, "header"),
+    scored("a comment on corners", b"# boxes: x1 y1 x2 y2\n" + CLEAN, PERFECT, "no full header"),
+    scored(
+        "whole numbers in ten columns", each_frame("{0},1,10,10,20,40,95,3,7,2"), PERFECT, "within"
+    ),
     scored("a header we don't know", b"Bild,Nr,a,c,d,e\n" + CLEAN, PERFECT, "'bild' as frame"),
 ]
 
@@ -223,6 +228,8 @@ BOX_REFUSALS = [
     refused("tensors", text("1,1,tensor(10.),10,20,40"), "Column 3", "tensor(10.)"),
     refused("two rows on a line", text("1,1,A; 2,1,A,3,1,A"), "line 2", "12 columns"),
     refused("a thousands comma", FULL + b"3,2,1,200,10,20,40,1,-1,-1,-1\n", "thousands"),
+    refused("decimal commas between commas", text("1,1,10,5,10,5,20,5,40,5,1,-1,-1,-1"), "within"),
+    refused("unknown names for corners", b"frame,id,u1,v1,u2,v2\n" + CLEAN, "which column"),
     refused("quoted thousands", text('1,1,"1,200",10,20,40'), "1200 or 1.200"),
     refused("a thousands point", b"1;1;1.200;10,5;20;40\n", "1200 or 1.200"),
     refused(
@@ -376,6 +383,7 @@ ROOMS = [
     _room("a word as coordinate", text("1.5 p 1 2 3 q 4 bob 6"), "line 1", "Column 8", "'bob'"),
     _room("NaN", text("1.5 p nan 2 3"), "line 1", "Column 3", "nan"),
     _room("a damaged first time", text("l.5 p 1 2 3; 2.5 p 1 2 3"), "line 1", "Column 1"),
+    _room("a unit on the first time", text("0.5s; 2.5 p 1 2 3"), "line 1", "'0.5s'"),
     _room("an id twice", text("0.5; 1.5 p 1 2 3 p 4 5 6"), "line 2", "'p'", "twice"),
     _room("written twice", POINTS + POINTS, "line 2 and line 5", "written twice?"),
     _room("a time twice", text("1.5; 1.5 p 1 2 3"), "line 1 and line 2"),
