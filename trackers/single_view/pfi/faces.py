@@ -1,0 +1,139 @@
+"""Finding frontal and profile faces without scanning every frame whole."""
+
+from dataclasses import dataclass
+from itertools import cycle
+
+import cv2
+import numpy as np
+from numpy.typing import NDArray
+
+from trackers.parts.blobs import Mask, find_blobs
+from trackers.parts.boxes import Boxes, overlaps
+from trackers.parts.cascades import FRONTAL, LEFT, RIGHT, VIEWS, Sightings, find_faces
+from trackers.single_view.pfi.parameters import NearestParameters
+from trackers.single_view.pfi.states import centred, from_centred
+from trackers.single_view.pfi.support import Fusion
+
+Grey = NDArray[np.uint8]
+
+BAND = 1.6  # the ratio of the largest to the smallest face in one step of the search
+SEARCH_ORDER = (FRONTAL, LEFT, FRONTAL, RIGHT)  # profiles are rarer, and slower to look for
+NEARBY_SIZES = 1.35
+NEARBY_REACH = 0.9  # from the last centre, in the face's sizes
+MEMORY_SECONDS = 0.5
+SEARCHED_SKIN = 0.2  # the share of skin in the middle of a face that is worth looking for
+SMALLEST_PIXELS = 14  # below this, enlarging shows the cascades nothing
+# A cascade's square -> the task's box: shift right, shift down, width and height, in its sides.
+# A profile's square reaches further behind the face than a frontal one's.
+SHAPES = {
+    "face": {FRONTAL: (0, 0, 0.8, 1.05), LEFT: (-0.07, 0, 0.7, 0.9), RIGHT: (0.07, 0, 0.7, 0.9)},
+    "head": {
+        FRONTAL: (0, -0.1, 0.95, 1.25),
+        LEFT: (0.08, -0.08, 0.95, 1.1),
+        RIGHT: (-0.08, -0.08, 0.95, 1.1),
+    },
+}
+
+
+@dataclass(frozen=True)
+class _Recent:
+    square: NDArray[np.float64]
+    view: str
+    frame: int
+
+
+class FaceDetector:
+    """Looks again where it lately saw a face, and spreads a search of all skin over frames."""
+
+    def __init__(
+        self, task: str, frame_height: int, frame_rate: float, parameters: NearestParameters
+    ) -> None:
+        self._shapes = SHAPES[task]
+        self._neighbours = parameters.least_windows - 1
+        self._memory = MEMORY_SECONDS * frame_rate
+        self._recent: list[_Recent] = []
+        self._frame = 0
+
+        smallest = max(parameters.smallest_size * frame_height, SMALLEST_PIXELS)
+        sizes = smallest * BAND ** np.arange(10)
+        sizes = sizes[: max((sizes < frame_height).sum(), 1)]
+        # Small faces take longest, so they get the largest share of the search's time.
+        shares = sizes**-2 / (sizes**-2).sum() / len(SEARCH_ORDER)
+        steps = [
+            (view, size, share)
+            for view in SEARCH_ORDER
+            for size, share in zip(sizes, shares, strict=True)
+        ]
+        self._steps = cycle(steps)
+        self._share_a_frame = 1 / parameters.search_frames
+        self._share_due = 0.0
+
+    def detect(self, grey: Grey, skin: Mask, supported: Fusion) -> Boxes:
+        self._frame += 1
+        found = [self._look_again(grey, recent) for recent in self._recent]
+        self._share_due += self._share_a_frame
+        while self._share_due > 0:
+            view, size, share = next(self._steps)
+            regions = _skin_regions(skin, size, grey.shape[0] / skin.shape[0])
+            found += [self._search(grey, region, view, size) for region in regions]
+            # Little skin is little work, so the search comes round sooner.
+            self._share_due -= share * max(regions[:, 2:].prod(axis=1).sum() / grey.size, 0.25)
+        faces = Sightings.joined(found)
+        faces = faces.select(supported(self._shaped(faces))).distinct()
+        self._remember(faces)
+        return self._shaped(faces)
+
+    def _look_again(self, grey: Grey, recent: _Recent) -> Sightings:
+        size = recent.square[2]
+        corner = recent.square[:2] + (0.5 - NEARBY_REACH) * size
+        region = (*corner, 2 * NEARBY_REACH * size, 2 * NEARBY_REACH * size)
+        # Frontal boxes are the most exact, so a profile is looked for only if there is none.
+        for view in sorted(VIEWS, key=lambda view: (view != FRONTAL, view != recent.view)):
+            faces = find_faces(
+                grey,
+                region,
+                size / NEARBY_SIZES,
+                size * NEARBY_SIZES,
+                views=[view],
+                neighbours=self._neighbours,
+                size_step=1.1,
+            )
+            if len(faces):
+                break
+        return faces
+
+    def _search(self, grey: Grey, region: Boxes, view: str, size: float) -> Sightings:
+        return find_faces(
+            grey,
+            region,
+            size,
+            size * BAND,
+            views=[view],
+            neighbours=self._neighbours,
+            size_step=1.12,
+        )
+
+    def _remember(self, faces: Sightings) -> None:
+        self._recent = [
+            recent
+            for recent in self._recent
+            if self._frame - recent.frame < self._memory
+            and not (overlaps(recent.square[None], faces.boxes) > 0.3).any()
+        ]
+        for square, view in zip(faces.boxes, faces.views, strict=True):
+            self._recent.append(_Recent(square, view, self._frame))
+
+    def _shaped(self, faces: Sightings) -> Boxes:
+        shapes = np.array([self._shapes[view] for view in faces.views]).reshape(-1, 4)
+        states = shapes * faces.boxes[:, 2:3]
+        states[:, :2] += centred(faces.boxes)[:, :2]
+        return from_centred(states)
+
+
+def _skin_regions(skin: Mask, size: float, scale: float) -> Boxes:
+    """Boxes, in the frame's pixels, around all skin that could hold a face of about this size."""
+    window = max(round(size / scale), 1)
+    centres = cv2.blur(skin * np.uint8(255), (window, window)) > 255 * SEARCHED_SKIN
+    reach = np.ones((round(BAND * window),) * 2, np.uint8)
+    blobs = find_blobs(cv2.dilate(centres.astype(np.uint8), reach).astype(np.uint8))
+    return np.reshape([blob.box for blob in blobs], (-1, 4)) * scale
