@@ -13,6 +13,8 @@ ENTRY_POINT_GROUP = "evalserver.trackers"
 BUILT_IN = [
     "trackers.single_view.bytetrack:BYTETRACK",
     "trackers.single_view.mcmc:MCMC",
+    "trackers.single_view.active_shape:ACTIVE_SHAPE",
+    "trackers.single_view.klt:KLT",
     "trackers.single_view.ilw:SIR",
     "trackers.single_view.ilw:ILW",
 ]

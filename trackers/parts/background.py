@@ -87,11 +87,11 @@ class Background:
         blobs = find_blobs(self._mask, SMALLEST_PATCH * self._mask.size)
         if not blobs:
             return
-        seen = image / self._gains
+        seen = image.astype(np.float32) / self._gains
         seen_contrast = _contrast(seen)
         outlines = cv2.morphologyEx(self._mask, cv2.MORPH_GRADIENT, disc(3))
         for blob in blobs:
-            outline = (outlines[blob.window] & blob.mask).astype(bool)
+            outline = np.logical_and(outlines[blob.window], blob.mask)
             in_frame = seen_contrast[blob.window][outline].sum()
             if in_frame < GHOST_OUTLINE * self._contrast[blob.window][outline].sum():
                 ghost = np.zeros_like(self._mask)
@@ -173,7 +173,7 @@ def _differing(image: Image, model: Floats, gains: Floats, contrast: Floats) -> 
                 product += seen * known
                 known_square += known * known
                 seen_square += seen * seen
-            light = min(max(product / (known_square + 1), DEEPEST_SHADOW), BRIGHTEST_GLOW)
+            light = min(max(float(product / (known_square + 1)), DEEPEST_SHADOW), BRIGHTEST_GLOW)
             error = seen_square - 2 * light * product + light * light * known_square
             brightness = np.sqrt(min(seen_square, known_square) / 3)
             allowed = NOISE + RELATIVE_NOISE * brightness + EDGE_NOISE * contrast[row, column]

@@ -1,0 +1,48 @@
+"""The control layer: a particle filter over which of the basic layer's shapes are real heads."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from trackers.parts.bodies import on_body
+from trackers.parts.boxes import Boxes, overlaps
+from trackers.parts.particles import resample, weights_from_logs
+from trackers.single_view.active_shape.shapes import Floats
+
+CHANGES_A_SECOND = 0.5  # how often a head is expected to appear or vanish
+NEWBORN_PRESENCE = 0.2
+EVIDENCE_A_SECOND = 150.0  # log likelihood, for each unit of a shape's support
+EXCLUSION_A_SECOND = 400.0  # and against two heads in one place
+HARMLESS_OVERLAP = 0.2
+BODY_CONFLICT = 0.3  # a head on another's body counts like this much overlap
+
+
+class ControlFilter:
+    """One row a configuration, and one column a candidate: true where it counts as a head."""
+
+    def __init__(self, particles: int, interval: float) -> None:
+        self._configurations = np.zeros((particles, 0), bool)
+        self._interval = interval
+
+    def add_candidate(self, rng: np.random.Generator) -> None:
+        column = rng.random(len(self._configurations)) < NEWBORN_PRESENCE
+        self._configurations = np.column_stack([self._configurations, column])
+
+    def keep_candidates(self, kept: NDArray[np.bool_]) -> None:
+        self._configurations = self._configurations[:, kept]
+
+    def advance(
+        self, support: Floats, boxes: Boxes, faces: NDArray[np.bool_], rng: np.random.Generator
+    ) -> Floats:
+        """The probability that each candidate is a head.
+
+        Its `support` is positive if it looks like one, and `faces` tells if it is rich in skin.
+        """
+        change = min(CHANGES_A_SECOND * self._interval, 0.5)
+        present = self._configurations ^ (rng.random(self._configurations.shape) < change)
+        conflicts = np.triu(overlaps(boxes, boxes) - HARMLESS_OVERLAP, 1).clip(min=0)
+        conflicts += BODY_CONFLICT * on_body(boxes, boxes, faces)
+        logs = EVIDENCE_A_SECOND * (present @ support)
+        logs -= EXCLUSION_A_SECOND * ((present @ conflicts) * present).sum(axis=1)
+        weights = weights_from_logs(self._interval * logs)
+        self._configurations = present[resample(weights, rng)]
+        return weights @ present
