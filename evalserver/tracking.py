@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import trackers
 from metrics.formats import RecordingFolder, Source, read_detections
+from metrics.formats.zones import Zones
 from metrics.tables import BoxTable, Table
 
 
@@ -33,6 +34,28 @@ def open_recording(folder: RecordingFolder, task: str) -> trackers.Recording:
         task=task,
         detections=detections,
         footage=footage,
+        zones=_scene_zones(folder.zones or Zones()),
+    )
+
+
+def _scene_zones(zones: Zones) -> trackers.Zones:
+    rectangle = trackers.Rectangle._make
+    opposite = None
+    if (view := zones.opposite) and view.video:
+        opposite = trackers.OppositeView(
+            footage=trackers.Footage(video=view.video, skip_frames=view.skip_frames),
+            occlusions=tuple(
+                trackers.Occlusion(trigger=rectangle(each.trigger), region=rectangle(each.region))
+                for each in view.occlusions
+            ),
+        )
+    return trackers.Zones(
+        search=rectangle(zones.search) if zones.search else None,
+        entries=tuple(map(rectangle, zones.entries)),
+        whiteboard=rectangle(zones.whiteboard) if zones.whiteboard else None,
+        sitting_line=zones.sitting_line,
+        standing_line=zones.standing_line,
+        opposite=opposite,
     )
 
 

@@ -12,6 +12,7 @@ from metrics.formats.room import Room, read_room
 from metrics.formats.seqinfo import Seqinfo, read_seqinfo
 from metrics.formats.settings import read_settings
 from metrics.formats.sources import Source, find_entry, refusing_unreadable
+from metrics.formats.zones import Zones, read_zones
 from metrics.limits import DEFAULT_LIMITS, Limits
 from metrics.problems import Note
 
@@ -30,6 +31,7 @@ class RecordingFolder:
     images: tuple[Path, ...] = ()
     detections: Path | None = None
     room: Room | None = None
+    zones: Zones | None = None
     files: tuple[Path, ...] = ()  # all that a tracker may need, each under `folder`
     length_inferred: bool = False  # from the detections, so the footage may have been longer
     notes: tuple[Note, ...] = ()
@@ -85,7 +87,8 @@ def inspect_folder(folder: Path, limits: Limits) -> RecordingFolder:
             f"There are several videos: {listed(v.name for v in videos)}. Keep one."
         )
     detections = find_entry(find_entry(folder, "det") or folder / "det", "det.txt")
-    named = (seqinfo, room_file, *(room.files if room else ()), *videos, detections)
+    zones_file = find_entry(folder, "zones.json")
+    named = (seqinfo, room_file, zones_file, *(room.files if room else ()), *videos, detections)
     files = [path for path in named if path]
     for path in (*files, *{image.parent for image in images}, *filter(Path.is_symlink, images)):
         if leads_to_labels(folder, path):
@@ -106,7 +109,14 @@ def inspect_folder(folder: Path, limits: Limits) -> RecordingFolder:
         files=tuple(dict.fromkeys([*files, *images])),
         notes=tuple(notes),
     )
-    return _completed(recording, limits)
+    recording = _completed(recording, limits)
+    if not zones_file:
+        return recording
+    # Last, as zones are checked against the frame's size, which may come from the footage.
+    source, report = recording.source(zones_file), report_on(zones_file.name)
+    zones = read_zones(source, folder, recording.size, report, limits)
+    every_file = tuple(dict.fromkeys([*recording.files, *zones.files]))
+    return replace(recording, zones=zones, files=every_file, notes=tuple(notes))
 
 
 def _image_folder(folder: Path, info: Seqinfo, report: Report) -> Path:
