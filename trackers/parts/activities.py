@@ -29,6 +29,7 @@ UNKNOWN = -1
 ASSUMED_FRAME_RATE = 25.0
 SMOOTHING_SECONDS = 0.2
 BRIEF_SECONDS = 1.0  # a shorter pause, absence or visit is no change of activity
+DOOR_SECONDS = 1.0  # how long entering or leaving takes
 WALKING_SPEED = 0.8  # head heights a second
 RISING_SPEED = 0.6
 WALK_LENGTH = 2.0  # head heights; someone who stays seated can lean nearly this far
@@ -67,13 +68,11 @@ def _label(frames: NDArray[np.int32], boxes: NDArray[np.float64], recording: Rec
     if zones.whiteboard:
         _mark_whiteboard(labels, path, present, zones.whiteboard, rate)
     for first, end in visits:
-        for row, label, limit in ((first, ENTERS, 1), (end - 1, LEAVES, recording.length)):
-            if (
-                span[row] != limit
-                and labels[row] != AT_WHITEBOARD
-                and _at_door(path[row], recording)
-            ):
-                labels[row] = label
+        passage = max(round(DOOR_SECONDS * rate), 1)
+        if span[first] > 1 and _at_door(path[first], recording):
+            _mark_passage(labels[first:end][:passage], ENTERS)
+        if span[end - 1] < recording.length and _at_door(path[end - 1], recording):
+            _mark_passage(labels[first:end][::-1][:passage], LEAVES)
     return labels
 
 
@@ -141,6 +140,11 @@ def _mark_whiteboard(
         for label, start, stop in _runs(labels[:first]):
             if label == WALKING and first - stop < BRIEF_SECONDS * rate:
                 labels[start:first] = GOING
+
+
+def _mark_passage(from_door: Labels, label: int) -> None:
+    """From the door on, until the person does anything but walk."""
+    from_door[np.logical_and.accumulate(np.isin(from_door, (UNKNOWN, WALKING)))] = label
 
 
 def _at_door(head: Path, recording: Recording) -> bool:

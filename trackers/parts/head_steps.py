@@ -11,6 +11,10 @@ from trackers.parts.offline import fill_gaps, renumber
 from trackers.recording import Recording
 from trackers.results import Tracks
 
+# A track whose head has been out of plain sight for longer may have slipped off it, and no longer
+# keeps another from starting there.
+CLAIM_SECONDS = 0.15
+
 
 @dataclass(frozen=True, kw_only=True)
 class HeadParameters:
@@ -24,7 +28,7 @@ class HeadParameters:
         0.4, "A track whose head was in plain sight for less is dropped.", low=0, high=10
     )
     same_clothes: float = parameter(
-        0.8, "The likeness of clothes that gives a new track an earlier id.", low=0, high=2
+        0.85, "The likeness of clothes that gives a new track an earlier id.", low=0, high=2
     )
     gap_seconds: float = parameter(
         1.0, "The longest gap in a track that is interpolated.", low=0, high=30

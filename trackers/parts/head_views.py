@@ -8,13 +8,15 @@ import cv2
 import numpy as np
 from numpy.typing import NDArray
 
+from trackers.errors import TrackingError
 from trackers.footage import Image
 from trackers.parts.background import Background
 from trackers.parts.blobs import Mask
-from trackers.parts.ellipses import bounding_boxes
+from trackers.parts.ellipses import bounding_boxes, separations
 from trackers.parts.histograms import Bins, box_histograms, colour_bins
 from trackers.parts.sampling import shrink
-from trackers.parts.silhouettes import find_heads
+from trackers.parts.silhouettes import find_heads, on_bodies
+from trackers.parts.skin import has_colour
 from trackers.recording import Recording
 from trackers.zones import Rectangle
 
@@ -24,6 +26,8 @@ COLOUR_LEVELS = 6
 BACKGROUND_BIN = COLOUR_LEVELS**3
 # Dark hair and dark clothes would otherwise share one bin.
 TONE_CURVE = (255 * (np.arange(256) / 255) ** 0.7).astype(np.uint8)
+# Left, top, width and height, as shares of the ellipse's box. A silhouette ends above the chin.
+FACE_IN_HEAD = (0.12, 0.25, 0.76, 0.85)
 LARGEST_HOLE = 0.002  # of the frame's area
 
 
@@ -39,6 +43,12 @@ class View:
     foreground_colours: Bins  # BACKGROUND_BIN elsewhere
     search: Rectangle
     heads: Floats  # ellipses where there seems to be a head
+    likenesses: Floats
+
+    def unclaimed(self, tracked: Floats) -> Floats:
+        """The likely heads that are neither one of these ellipses nor on the body under one."""
+        near = separations(self.heads, tracked) < 1.2
+        return self.heads[~(near | on_bodies(self.heads, self.likenesses, tracked)).any(axis=1)]
 
     def clothes(self, head: Floats) -> Floats:
         """The colour histogram of the foreground under a head."""
@@ -46,9 +56,12 @@ class View:
         chest = (x - 1.5 * half_width, y + 1.4 * half_height, 3 * half_width, 3.5 * half_height)
         return box_histograms(self.foreground_colours, chest, BACKGROUND_BIN)[0]
 
-    def boxes(self, heads: Floats) -> Floats:
+    def boxes(self, heads: Floats, task: str) -> Floats:
         """In the footage's pixels, and cut off at its edges."""
         boxes = bounding_boxes(heads)
+        if task == "face":
+            boxes[:, :2] += FACE_IN_HEAD[:2] * boxes[:, 2:]
+            boxes[:, 2:] *= FACE_IN_HEAD[2:]
         limits = np.array(self.mask.shape[::-1])
         start = boxes[:, :2].clip(0, limits - 1)
         end = (boxes[:, :2] + boxes[:, 2:]).clip(start + 1, limits)
@@ -59,6 +72,8 @@ def head_views(
     recording: Recording, title: str, least_likeness: float
 ) -> Generator[View, None, None]:
     background = Background(recording)
+    if not any(map(has_colour, background.samples)):
+        raise TrackingError(f"{title} follows heads by their colours, but this footage is grey.")
     background.require_fixed_camera(title)
     with closing(recording.frames()) as frames:
         for frame, picture in frames:
@@ -68,7 +83,8 @@ def head_views(
             search = Rectangle(0, 0, *mask.shape[::-1])
             if recording.zones.search:
                 search = Rectangle(*(value / scale for value in recording.zones.search))
-            heads, _ = find_heads(mask, least_likeness)
+            heads, likenesses = find_heads(mask, least_likeness)
+            searched = search.holds(heads[:, :2])
             colours = colour_bins(np.asarray(cv2.LUT(image, TONE_CURVE), np.uint8), COLOUR_LEVELS)
             yield View(
                 frame=frame,
@@ -78,7 +94,8 @@ def head_views(
                 colours=colours,
                 foreground_colours=np.where(mask, colours, np.uint16(BACKGROUND_BIN)),
                 search=search,
-                heads=heads[search.holds(heads[:, :2])],
+                heads=heads[searched],
+                likenesses=likenesses[searched],
             )
 
 

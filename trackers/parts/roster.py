@@ -38,6 +38,7 @@ class Roster:
     def __init__(self, recording: Recording, same_clothes: float) -> None:
         self._rate = frame_rate(recording)
         self._whiteboard = recording.zones.whiteboard
+        self._task = recording.task
         self._same_clothes = same_clothes
         self._present: dict[int, _Record] = {}
         self._absent: list[_Record] = []
@@ -56,7 +57,9 @@ class Roster:
                 self._observe(track, head, view)
         people = [self._present[track].person for track in ids]
         evidence = {"person": np.array(people), "detected": np.array(clear)}
-        return FrameBoxes(frame=view.frame, ids=ids, boxes=view.boxes(heads), evidence=evidence)
+        return FrameBoxes(
+            frame=view.frame, ids=ids, boxes=view.boxes(heads, self._task), evidence=evidence
+        )
 
     def _observe(self, track: int, head: Floats, view: View) -> None:
         record = self._present[track]

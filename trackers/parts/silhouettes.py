@@ -16,8 +16,9 @@ Floats = NDArray[np.float64]
 
 USUAL_ASPECT = 0.8  # a head's width over its height
 ASPECTS = (0.66, 0.98)
-SMALLEST_HEAD, LARGEST_HEAD = 0.05, 0.45  # heights, as shares of the frame's height
+SMALLEST_HEAD, LARGEST_HEAD = 0.05, 0.6  # heights, as shares of the frame's height
 SIZE_STEP = 1.2
+UNMISTAKABLE = 0.75  # a likeness that a torso, with a head above it, hardly reaches
 BODY_HALF_WIDTH, BODY_LENGTH = 3.2, 15.0  # at most, in half widths and half heights of the head
 
 
@@ -61,9 +62,7 @@ def find_heads(mask: Mask, least_likeness: float) -> tuple[Floats, Floats]:
     found = _scan(mask, least_likeness)
     found = found[np.argsort(-found[:, 5], kind="stable")]
     kept = found[_distinct(found)]
-    # Shoulders and knees are round too, but a head's own body lies under it.
-    larger = (kept[:, None, 3] > 2 * kept[:, 3]) & (kept[:, None, 5] > kept[:, 5])
-    kept = kept[~(on_bodies(kept, kept) & ~larger).any(axis=1)]
+    kept = kept[~on_bodies(kept[:, :5], kept[:, 5], kept).any(axis=1)]
     return np.ascontiguousarray(kept[:, :5]), kept[:, 5]
 
 
@@ -73,11 +72,15 @@ def same_heads(first: Floats, second: Floats) -> NDArray[np.bool_]:
     return (separations(first, second) < 0.8) & (growth > 1 / 1.5) & (growth < 1.5)
 
 
-def on_bodies(places: Floats, heads: Floats) -> NDArray[np.bool_]:
-    """For each place (rows) and head (columns), whether the head's body could cover the place."""
+def on_bodies(places: Floats, likenesses: Floats, heads: Floats) -> NDArray[np.bool_]:
+    """For each place (rows) and head (columns), whether the place may be part of its body.
+
+    Shoulders and knees are round too. Only a larger, clear head is someone nearer the camera.
+    """
     across = np.abs(places[:, None, 0] - heads[:, 0]) / heads[:, 2]
     down = (places[:, None, 1] - heads[:, 1]) / heads[:, 3]
-    return (across < BODY_HALF_WIDTH) & (down > 1) & (down < BODY_LENGTH)
+    nearer = (places[:, None, 3] > SIZE_STEP * heads[:, 3]) & (likenesses[:, None] > UNMISTAKABLE)
+    return (across < BODY_HALF_WIDTH) & (down > 1) & (down < BODY_LENGTH) & ~nearer
 
 
 @njit(cache=True)

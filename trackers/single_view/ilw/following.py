@@ -1,6 +1,6 @@
 """Starting, suspending and ending the filters, one for each head."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import closing
 from itertools import count
 
@@ -8,10 +8,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from trackers.parts.ellipses import separations
+from trackers.parts.head_steps import CLAIM_SECONDS
 from trackers.parts.head_views import View, head_views
 from trackers.parts.roster import Roster
 from trackers.parts.sampling import frame_rate
-from trackers.parts.silhouettes import INSIDE, filled, on_bodies, same_heads
+from trackers.parts.silhouettes import INSIDE, filled, same_heads
 from trackers.recording import Recording
 from trackers.results import FrameBoxes
 from trackers.single_view.ilw.head import Head
@@ -33,14 +34,21 @@ def follow(
     rng: np.random.Generator,
     title: str,
 ) -> Iterator[FrameBoxes]:
+    with closing(head_views(recording, title, parameters.least_likeness)) as views:
+        yield from follow_views(views, recording, parameters, rng)
+
+
+def follow_views(
+    views: Iterable[View],
+    recording: Recording,
+    parameters: SirParameters | IlwParameters,
+    rng: np.random.Generator,
+) -> Iterator[FrameBoxes]:
     rate = frame_rate(recording)
     roster, doors = Roster(recording, parameters.same_clothes), Doors(recording)
     heads: list[Head] = []
     ids = count(1)
-    with (
-        closing(head_views(recording, title, parameters.least_likeness)) as views,
-        closing(occluded_regions(recording, parameters.least_likeness)) as occlusions,
-    ):
+    with closing(occluded_regions(recording, parameters.least_likeness)) as occlusions:
         for view, occluded in zip(views, occlusions, strict=True):
             doors.watch(view)
             active = [head for head in heads if not _is_suspended(head, occluded, view)]
@@ -49,7 +57,8 @@ def follow(
                 if _has_ended(head, heads, view, parameters.lost_seconds, rate):
                     heads.remove(head)
                     doors.note_end(head.ellipse, view)
-            for ellipse in _unclaimed(view, heads):
+            held = _ellipses([head for head in heads if head.doubt < CLAIM_SECONDS])
+            for ellipse in view.unclaimed(held):
                 if len(heads) < MOST_HEADS and doors.admit(view):
                     heads.append(Head(next(ids), ellipse, view, parameters, rate))
                     active.append(heads[-1])
@@ -90,10 +99,3 @@ def _has_ended(head: Head, heads: list[Head], view: View, patience: float, rate:
         or filled(view.mask, head.ellipse, INSIDE, 0.0) < LEAST_FOREGROUND
         or (separations(head.ellipse, others) < SAME_PLACE).any()
     )
-
-
-def _unclaimed(view: View, heads: list[Head]) -> Floats:
-    """Silhouettes that belong to no track. A track that has slipped off its head claims nothing."""
-    held = _ellipses([head for head in heads if head.doubt < 0.15])
-    taken = (separations(view.heads, held) < 1.2) | on_bodies(view.heads, held)
-    return view.heads[~taken.any(axis=1)]

@@ -1,18 +1,23 @@
 """How well ellipses fit a head: the colours within them, and the gradient along their outlines."""
 
+import math
+
 import cv2
 import numpy as np
+from numba import njit
 from numpy.typing import NDArray
 
-from trackers.parts.ellipses import outline_gradients
+from trackers.parts.ellipses import Gradients, outline_gradients
 from trackers.parts.head_views import BACKGROUND_BIN, View
 from trackers.parts.histograms import ellipse_histograms, intersection
 
 Floats = NDArray[np.float64]
+Picture = NDArray[np.uint8]  # one channel
 
 RADIAL_LINES, LINE_LENGTH = 30, 5
 GRID = 12
 FULL_EDGE = 120.0  # of a 3×3 Sobel filter: a step of 30 grey levels
+FULL_OUTLINE = 680.0  # the same filter on the blurred mask
 SILHOUETTE_SHARE = 0.6
 FLOOR = 0.05  # so that neither cue alone can rule an ellipse out
 
@@ -33,19 +38,9 @@ class Cues:
 
     def __init__(self, view: View) -> None:
         self._view = view
-        grey = cv2.cvtColor(view.image, cv2.COLOR_BGR2GRAY)
-        edges = _gradients(grey)
-        strength = cv2.magnitude(edges[0], edges[1])
-        # The room's own edges are left out, and a faint outline counts like a strong one.
-        gain = cv2.dilate(view.mask, np.ones((3, 3))) / np.maximum(strength, FULL_EDGE)
-        outlines = _gradients(cv2.blur(view.mask * np.uint8(255), (3, 3)))
-        agreement = np.copysign(gain, edges[0] * outlines[0] + edges[1] * outlines[1])
-        self._gradients = np.dstack(
-            [
-                (1 - SILHOUETTE_SHARE) * agreement * edge
-                + SILHOUETTE_SHARE / (255 * 8 / 3) * outline
-                for edge, outline in zip(edges, outlines, strict=True)
-            ]
+        self._gradients = _edges(
+            cv2.cvtColor(view.image, cv2.COLOR_BGR2GRAY),
+            cv2.blur(view.mask * np.uint8(255), (3, 3)),
         )
 
     def fit(self, ellipses: Floats, model: Floats) -> Floats:
@@ -54,5 +49,28 @@ class Cues:
         return (FLOOR + colour) * (FLOOR + gradient)
 
 
-def _gradients(picture: cv2.typing.MatLike) -> tuple[cv2.typing.MatLike, cv2.typing.MatLike]:
-    return cv2.Sobel(picture, cv2.CV_32F, 1, 0), cv2.Sobel(picture, cv2.CV_32F, 0, 1)
+@njit(cache=True)
+def _edges(grey: Picture, foreground: Picture) -> Gradients:
+    """The picture's gradient blended with the silhouette's. The room's own edges are left out."""
+    gradients = np.zeros((grey.shape[0], grey.shape[1], 2), np.float32)
+    for y in range(1, grey.shape[0] - 1):
+        for x in range(1, grey.shape[1] - 1):
+            if foreground[y, x]:
+                edge_x, edge_y = _sobel(grey, x, y)
+                outline_x, outline_y = _sobel(foreground, x, y)
+                # A faint edge counts like a strong one, and a dark head like a light one.
+                gain = (1 - SILHOUETTE_SHARE) / max(math.hypot(edge_x, edge_y), FULL_EDGE)
+                gain = math.copysign(gain, edge_x * outline_x + edge_y * outline_y)
+                gradients[y, x, 0] = gain * edge_x + SILHOUETTE_SHARE * outline_x / FULL_OUTLINE
+                gradients[y, x, 1] = gain * edge_y + SILHOUETTE_SHARE * outline_y / FULL_OUTLINE
+    return gradients
+
+
+@njit(cache=True)
+def _sobel(picture: Picture, x: int, y: int) -> tuple[float, float]:
+    across = down = 0.0
+    for offset in range(-1, 2):
+        weight = 2.0 - abs(offset)
+        across += weight * picture[y + offset, x + 1] - weight * picture[y + offset, x - 1]
+        down += weight * picture[y + 1, x + offset] - weight * picture[y - 1, x + offset]
+    return across, down

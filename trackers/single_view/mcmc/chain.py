@@ -13,126 +13,99 @@ Floats = NDArray[np.float64]
 Flags = NDArray[np.bool_]
 
 JUMP_SHARE, SWAP_SHARE = 0.15, 0.03  # of the moves; the rest are updates
-BURN_IN = 0.5
+HEAD_SHARE = 0.7  # of the updates; the rest move the body
 SETTLING = 0.2  # only updates come first, lest someone die for a poor prediction
+BURN_IN = 0.5
 SAMPLES = 40
 
 
-@njit(cache=True)
-def run_chain(
+def sample(
     prior: Prior, seen: Observations, start: Flags, moves: int, rng: np.random.Generator
 ) -> tuple[Floats, Flags]:
     """Evenly spaced samples from after the burn-in: everyone's state, and who is present."""
-    people = len(start)
-    states, present = prior.predictions.sum(axis=1) / prior.predictions.shape[1], start.copy()
-    own, motion = np.empty(people), np.empty(people)
+    kept_after = np.linspace(BURN_IN * moves, moves - 1, SAMPLES).astype(np.int64)
+    # Drawn here, as compiling a generator's methods takes seconds.
+    uniform, normal = rng.random((moves, 4)), rng.standard_normal((moves, DIMENSIONS))
+    uniform[: int(SETTLING * moves), 1] = 1.0
+    states, present = prior.predictions.mean(axis=1), start.copy()
+    kept = np.empty((SAMPLES, *states.shape)), np.empty((SAMPLES, len(start)), np.bool_)
+    _run(prior, seen, states, present, uniform, normal, kept_after, *kept)
+    return kept
+
+
+@njit(cache=True)
+def _run(
+    prior: Prior,
+    seen: Observations,
+    states: Floats,
+    present: Flags,
+    uniform: Floats,
+    normal: Floats,
+    kept_after: NDArray[np.int64],
+    kept_states: Floats,
+    kept_present: Flags,
+) -> None:
+    people, kept = len(states), 0
+    before = np.empty(DIMENSIONS)
+    alone = np.empty(people)  # each person's own terms and motion, at their present state
     for person in range(people):
-        own[person] = log_own(prior, seen, person, states[person])
-        motion[person] = log_motion(prior, person, states[person])
-        present[person] &= own[person] + motion[person] > -math.inf
-    joint = log_joint(prior, seen, states, present)
+        alone[person] = _log_alone(prior, seen, person, states[person])
+        present[person] &= alone[person] > -math.inf
 
-    kept_states = np.empty((SAMPLES, people, DIMENSIONS))
-    kept_present = np.empty((SAMPLES, people), np.bool_)
-    kept = 0
-    for move in range(1, moves + 1):
-        person, kind = int(rng.random() * people), rng.random()
-        if move > SETTLING * moves and kind < JUMP_SHARE:
-            if present[person]:
-                joint = _death(prior, seen, states, present, own, joint, person, rng)
-            else:
-                joint = _birth(prior, seen, states, present, own, motion, joint, person, rng)
-        elif move > SETTLING * moves and kind < JUMP_SHARE + SWAP_SHARE:
-            other = int(rng.random() * people)
+    for move in range(len(uniform)):
+        person, kind, choice = int(uniform[move, 0] * people), uniform[move, 1], uniform[move, 2]
+        needed = math.log(1 - uniform[move, 3])  # the log ratio above which the move is accepted
+        state = states[person]
+        if kind < JUMP_SHARE:
+            # A birth draws its state from the motion prior, which so cancels in both ratios.
+            if not present[person]:
+                _draw_birth(prior, person, choice, normal[move], state)
+                alone[person] = _log_alone(prior, seen, person, state)
+            gain = log_own(prior, seen, person, state)
+            gain += log_joint(prior, seen, states, present, person) if gain > -math.inf else 0.0
+            if (-gain if present[person] else gain) > needed:
+                present[person] = not present[person]
+        elif kind < JUMP_SHARE + SWAP_SHARE:
+            other = int(choice * people)
             if other != person and present[person] and present[other]:
-                _swap(prior, seen, states, own, motion, person, other, rng)
+                _swap(prior, seen, states, alone, person, other, needed)
         elif present[person]:
-            joint = _update(prior, seen, states, present, own, motion, joint, person, rng)
-        while kept < SAMPLES and move >= moves * (1 - (1 - BURN_IN) * (1 - (kept + 1) / SAMPLES)):
-            kept_states[kept], kept_present[kept] = states, present
+            needed += alone[person] + log_joint(prior, seen, states, present, person)
+            _copy(state, before)
+            _draw_update(prior, person, choice, normal[move], state)
+            proposed = _log_alone(prior, seen, person, state)
+            if (
+                proposed > -math.inf
+                and proposed + log_joint(prior, seen, states, present, person) > needed
+            ):
+                alone[person] = proposed
+            else:
+                _copy(before, state)
+        while kept < len(kept_after) and kept_after[kept] == move:
+            for each in range(people):
+                _copy(states[each], kept_states[kept, each])
+                kept_present[kept, each] = present[each]
             kept += 1
-    return kept_states, kept_present
 
 
 @njit(cache=True)
-def _accepts(log_ratio: float, rng: np.random.Generator) -> bool:
-    return rng.random() < math.exp(min(log_ratio, 0.0))
+def _log_alone(prior: Prior, seen: Observations, person: int, state: Floats) -> float:
+    return float(log_own(prior, seen, person, state) + log_motion(prior, person, state))
 
 
 @njit(cache=True)
-def _birth(
-    prior: Prior,
-    seen: Observations,
-    states: Floats,
-    present: Flags,
-    own: Floats,
-    motion: Floats,
-    joint: float,
-    person: int,
-    rng: np.random.Generator,
-) -> float:
-    """The state is drawn from the motion prior, which so cancels here and in a death."""
-    centre = prior.predictions[person, int(rng.random() * prior.predictions.shape[1])]
+def _draw_birth(prior: Prior, person: int, choice: float, noise: Floats, state: Floats) -> None:
+    centre = prior.predictions[person, int(choice * prior.predictions.shape[1])]
     for index in range(DIMENSIONS):
-        states[person, index] = rng.normal(centre[index], prior.deviations[person, index])
-    own[person] = log_own(prior, seen, person, states[person])
-    if own[person] == -math.inf:
-        return joint
-    present[person] = True
-    proposed = log_joint(prior, seen, states, present)
-    if _accepts(own[person] + proposed - joint, rng):
-        motion[person] = log_motion(prior, person, states[person])
-        return proposed
-    present[person] = False
-    return joint
+        state[index] = centre[index] + prior.deviations[person, index] * noise[index]
 
 
 @njit(cache=True)
-def _death(
-    prior: Prior,
-    seen: Observations,
-    states: Floats,
-    present: Flags,
-    own: Floats,
-    joint: float,
-    person: int,
-    rng: np.random.Generator,
-) -> float:
-    present[person] = False
-    proposed = log_joint(prior, seen, states, present)
-    if _accepts(proposed - joint - own[person], rng):
-        return proposed
-    present[person] = True
-    return joint
-
-
-@njit(cache=True)
-def _update(
-    prior: Prior,
-    seen: Observations,
-    states: Floats,
-    present: Flags,
-    own: Floats,
-    motion: Floats,
-    joint: float,
-    person: int,
-    rng: np.random.Generator,
-) -> float:
-    """A symmetric step of the head or of the body."""
-    state, before = states[person], states[person].copy()
-    first, end = (X, BODY_X) if rng.random() < 0.7 else (BODY_X, DIMENSIONS)
-    stride = 0.15 + 0.7 * rng.random()
+def _draw_update(prior: Prior, person: int, choice: float, noise: Floats, state: Floats) -> None:
+    """A symmetric step of the head, short or long, or of the body."""
+    first, end = (X, BODY_X) if choice < HEAD_SHARE else (BODY_X, DIMENSIONS)
     for index in range(first, end):
-        state[index] += stride * prior.deviations[person, index] * rng.standard_normal()
-    new_own = log_own(prior, seen, person, state)
-    if new_own > -math.inf:
-        new_motion = log_motion(prior, person, state)
-        proposed = log_joint(prior, seen, states, present)
-        if _accepts(new_own + new_motion + proposed - own[person] - motion[person] - joint, rng):
-            own[person], motion[person] = new_own, new_motion
-            return proposed
-    state[:] = before
-    return joint
+        state[index] += (0.15 + 0.9 * choice) * prior.deviations[person, index] * noise[index]
 
 
 @njit(cache=True)
@@ -140,18 +113,25 @@ def _swap(
     prior: Prior,
     seen: Observations,
     states: Floats,
-    own: Floats,
-    motion: Floats,
+    alone: Floats,
     first: int,
     second: int,
-    rng: np.random.Generator,
+    needed: float,
 ) -> None:
-    """Two people trade places. The joint terms don't know who is who, so they stay as they are."""
-    one, other = states[first].copy(), states[second].copy()
-    new_own = log_own(prior, seen, first, other), log_own(prior, seen, second, one)
-    new_motion = log_motion(prior, first, other), log_motion(prior, second, one)
-    before = own[first] + own[second] + motion[first] + motion[second]
-    if _accepts(sum(new_own) + sum(new_motion) - before, rng):
-        states[first], states[second] = other, one
-        own[first], own[second] = new_own
-        motion[first], motion[second] = new_motion
+    """Two people trade places. The joint terms don't know who is who, so they cancel."""
+    one = _log_alone(prior, seen, first, states[second])
+    other = _log_alone(prior, seen, second, states[first])
+    if one + other - alone[first] - alone[second] > needed:
+        alone[first], alone[second] = one, other
+        for index in range(DIMENSIONS):
+            states[first, index], states[second, index] = (
+                states[second, index],
+                states[first, index],
+            )
+
+
+@njit(cache=True)
+def _copy(source: Floats, target: Floats) -> None:
+    """Assigning a slice would take far longer to compile."""
+    for index in range(len(source)):
+        target[index] = source[index]

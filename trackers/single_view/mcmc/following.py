@@ -8,14 +8,14 @@ from itertools import count
 import numpy as np
 from numpy.typing import NDArray
 
-from trackers.parts.ellipses import separations
+from trackers.parts.head_steps import CLAIM_SECONDS
 from trackers.parts.head_views import View, head_views
 from trackers.parts.roster import Roster
 from trackers.parts.sampling import frame_rate
-from trackers.parts.silhouettes import on_bodies, same_heads
+from trackers.parts.silhouettes import same_heads
 from trackers.recording import Recording
 from trackers.results import FrameBoxes
-from trackers.single_view.mcmc.chain import run_chain
+from trackers.single_view.mcmc.chain import sample
 from trackers.single_view.mcmc.observing import observe
 from trackers.single_view.mcmc.parameters import McmcParameters
 from trackers.single_view.mcmc.person import Person
@@ -38,7 +38,8 @@ def follow(
     ids = count(1)
     with closing(head_views(recording, title, parameters.least_likeness)) as views:
         for view in views:
-            newcomers = [Person(next(ids), head, rate) for head in _unclaimed(view, people)]
+            held = _heads([person for person in people if person.doubt < CLAIM_SECONDS])
+            newcomers = [Person(next(ids), head, rate) for head in view.unclaimed(held)]
             if possible := [*people, *newcomers][:MOST_PEOPLE]:
                 people = _infer(possible, view, parameters, rate, rng)
             clear = [person.doubt == 0 for person in people]
@@ -47,12 +48,6 @@ def follow(
 
 def _heads(people: list[Person]) -> Floats:
     return np.array([person.state[HEAD] for person in people]).reshape(-1, 5)
-
-
-def _unclaimed(view: View, people: list[Person]) -> Floats:
-    held = _heads([person for person in people if person.doubt < 0.15])
-    taken = (separations(view.heads, held) < 1.2) | on_bodies(view.heads, held)
-    return view.heads[~taken.any(axis=1)]
 
 
 def _infer(
@@ -75,7 +70,7 @@ def _infer(
     )
     known = np.array([person.sightings > 0 for person in possible])
     moves = parameters.moves * len(possible)
-    states, present = run_chain(prior, observe(view, possible, parameters), known, moves, rng)
+    states, present = sample(prior, observe(view, possible, parameters), known, moves, rng)
 
     [(configuration, _)] = Counter(map(tuple, present.tolist())).most_common(1)
     agreeing = states[(present == configuration).all(axis=1)]

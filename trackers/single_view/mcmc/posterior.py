@@ -9,7 +9,16 @@ from numpy.typing import NDArray
 
 from trackers.parts.histograms import Bins
 from trackers.parts.silhouettes import AROUND, BELOW, INSIDE, head_likeness
-from trackers.single_view.mcmc.state import X, Y, extent, log_shape_prior, overlap
+from trackers.single_view.mcmc.state import (
+    BODY_HEIGHT,
+    HALF_HEIGHT,
+    X,
+    Y,
+    extent,
+    log_shape_prior,
+    may_touch,
+    overlap,
+)
 
 Floats = NDArray[np.float64]
 Flags = NDArray[np.bool_]
@@ -17,6 +26,7 @@ Flags = NDArray[np.bool_]
 CELL = 4  # pixels; the global observations need no finer grid
 NEUTRAL_LIKENESS = 0.5  # a silhouette below this speaks against a head
 BODY_COLOUR_SHARE = 0.3
+LEAP = 1e-9  # a floor under the motion prior, without which no swap would ever be accepted
 
 
 class Prior(NamedTuple):
@@ -47,7 +57,7 @@ def log_motion(prior: Prior, person: int, state: Floats) -> float:
             offset = state[index] - prior.predictions[person, sample, index]
             distance += (offset / prior.deviations[person, index]) ** 2
         total += math.exp(-distance / 2)
-    return math.log(total) if total > 0 else -math.inf
+    return math.log(total + LEAP)
 
 
 @njit(cache=True)
@@ -66,40 +76,45 @@ def log_own(prior: Prior, seen: Observations, person: int, state: Floats) -> flo
 
 
 @njit(cache=True)
-def log_joint(prior: Prior, seen: Observations, states: Floats, present: Flags) -> float:
-    """The terms that tie people together: the global observations and the MRF."""
-    total = log_coverage(seen.coverage_sums, states, present)
-    for first in range(len(states)):
-        for second in range(first):
-            if present[first] and present[second]:
-                total -= prior.interaction_weight * overlap(states[first], states[second])
+def log_joint(
+    prior: Prior, seen: Observations, states: Floats, present: Flags, person: int
+) -> float:
+    """What one person adds to the terms that tie people together: global observations and MRF."""
+    state = states[person]
+    neighbours = np.empty(len(states), np.int64)
+    count, total = 0, 0.0
+    for other in range(len(states)):
+        if other != person and present[other] and may_touch(state, states[other]):
+            total -= prior.interaction_weight * overlap(state, states[other])
+            neighbours[count] = other
+            count += 1
+    return total + _added_coverage(seen.coverage_sums, states, person, neighbours[:count])
+
+
+@njit(cache=True)
+def _added_coverage(sums: Floats, states: Floats, person: int, others: NDArray[np.int64]) -> float:
+    """A cell counts once however many cover it, so a second person on one body gains nothing."""
+    state, total = states[person], 0.0
+    top, bottom = state[Y] - state[HALF_HEIGHT], state[Y] + state[HALF_HEIGHT] + state[BODY_HEIGHT]
+    for row in range(max(int(top / CELL), 0), min(int(bottom / CELL) + 1, len(sums))):
+        column, end = _cells(state, row)
+        column, end = max(column, 0), min(end, sums.shape[1] - 1)
+        while column < end:
+            # The next stretch that someone else covers.
+            taken_from, taken_to = end, end
+            for other in others:
+                start, stop = _cells(states[other], row)
+                if start < taken_from and stop > max(column, start):
+                    taken_from, taken_to = start, stop
+            total += sums[row, max(taken_from, column)] - sums[row, column]
+            column = taken_to
     return total
 
 
 @njit(cache=True)
-def log_coverage(sums: Floats, states: Floats, present: Flags) -> float:
-    """A cell counts once however many cover it, so a second person on one body gains nothing."""
-    spans = np.empty((len(states), 2), np.int64)
-    total, columns = 0.0, sums.shape[1] - 1
-    for row in range(len(sums)):
-        count = 0
-        for person in range(len(states)):
-            if present[person]:
-                left, right = extent(states[person], (row + 0.5) * CELL)
-                start, end = max(int(left / CELL + 0.5), 0), min(int(right / CELL + 0.5), columns)
-                if start < end:
-                    place = count
-                    while place and spans[place - 1, 0] > start:
-                        spans[place, 0], spans[place, 1] = spans[place - 1, 0], spans[place - 1, 1]
-                        place -= 1
-                    spans[place, 0], spans[place, 1] = start, end
-                    count += 1
-        reached = 0
-        for span in range(count):
-            if spans[span, 1] > reached:
-                total += sums[row, spans[span, 1]] - sums[row, max(spans[span, 0], reached)]
-                reached = spans[span, 1]
-    return total
+def _cells(state: Floats, row: int) -> tuple[int, int]:
+    left, right = extent(state, (row + 0.5) * CELL)
+    return int(left / CELL + 0.5), int(right / CELL + 0.5)
 
 
 @njit(cache=True)

@@ -60,6 +60,14 @@ def extent(state: Floats, y: float) -> tuple[float, float]:
 
 
 @njit(cache=True)
+def may_touch(first: Floats, second: Floats) -> bool:
+    reach = 0.0
+    for state in (first, second):
+        reach += max(state[HALF_WIDTH], abs(state[BODY_X] - state[X]) + state[BODY_HALF_WIDTH])
+    return bool(abs(first[X] - second[X]) < reach)
+
+
+@njit(cache=True)
 def overlap(first: Floats, second: Floats) -> float:
     """From 0 to 1: how far two people overlap. Heads count most, as bodies often do overlap."""
     head_across = _shared(first[X], first[HALF_WIDTH], second[X], second[HALF_WIDTH])
