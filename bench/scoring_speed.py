@@ -24,6 +24,7 @@ class Bench:
     data: Path
     scratch: Path
     repeats: int
+    clock: str
     warm_up: Workload
 
     def mot17(self) -> Iterator[Line]:
@@ -50,10 +51,13 @@ class Bench:
 
     def process(self) -> Iterator[Line]:
         workload = self._botsort()
-        run_whole_process("evalserver", workload)  # fills the caches of kernels and bytecode
+        run_whole_process("evalserver", workload, self.clock)  # caches kernels and bytecode
         for peer in TOOLS[1:]:
             run(peer, self.warm_up)
-        rounds = [[run_whole_process(t, workload) for t in TOOLS] for _ in range(self.repeats)]
+        rounds = [
+            [run_whole_process(tool, workload, self.clock) for tool in TOOLS]
+            for _ in range(self.repeats)
+        ]
         _check(rounds[0][0][1], rounds[0][1][1])
         ours, trackeval, motrics = (median(row[k][0] for row in rounds) for k in range(3))
         yield (
@@ -98,7 +102,9 @@ class Bench:
         """The jobs take turns, so that a busy spell on the machine slows them alike."""
         for tool in {tool for tool, _ in jobs}:
             run(tool, self.warm_up)  # compiling would count towards the peak of memory
-        rounds = [[run(*job, self.warm_up) for job in jobs] for _ in range(self.repeats)]
+        rounds = [
+            [run(*job, self.warm_up, self.clock) for job in jobs] for _ in range(self.repeats)
+        ]
         ordered = (sorted(runs, key=lambda one: one.seconds) for runs in zip(*rounds, strict=True))
         return [runs[len(runs) // 2] for runs in ordered]
 
@@ -124,6 +130,9 @@ def main() -> None:
     parser.add_argument("data", nargs="?", type=Path, default=Path(default_data))
     parser.add_argument("--rows", nargs="+", choices=ROWS, default=list(ROWS))
     parser.add_argument("--repeats", type=int, default=3, help="runs to take the median of")
+    parser.add_argument(
+        "--clock", choices=("wall", "cpu"), default="wall", help="cpu is steadier on a busy machine"
+    )
     options = parser.parse_args()
     if not (options.data / "results").is_dir():
         parser.error(f"{options.data} should hold mot17/, mot20/ and results/")
@@ -132,7 +141,9 @@ def main() -> None:
     print("| Case | Measured | Target | Met |\n|---|---|---|---|")
     with TemporaryDirectory() as scratch:
         warm_up = tie_scenes(Path(scratch, "warm-up"), "mot17", count=4, seed=0)
-        bench = Bench(options.data.resolve(), Path(scratch), options.repeats, warm_up)
+        bench = Bench(
+            options.data.resolve(), Path(scratch), options.repeats, options.clock, warm_up
+        )
         for row in options.rows:
             for case, measured, target, met in ROWS[row](bench):
                 print(f"| {case} | {measured} | {target} | {'yes' if met else 'NO'} |", flush=True)

@@ -45,19 +45,20 @@ def install_peers() -> None:
         receipt.write_text(wanted)
 
 
-def run(tool: str, workload: Workload, warm_up: Workload | None = None) -> Run:
+def run(tool: str, workload: Workload, warm_up: Workload | None = None, clock: str = "wall") -> Run:
     """From files to scores. A warm-up keeps imports and compilation off the clock."""
     paths = [] if warm_up is None else [str(warm_up.folder), str(warm_up.results)]
-    return Run(**json.loads(_output(_worker_command(tool, workload) + paths)))
+    return Run(**json.loads(_output(_worker_command(tool, workload, clock) + paths)))
 
 
-def run_whole_process(tool: str, workload: Workload) -> tuple[float, Scores]:
+def run_whole_process(tool: str, workload: Workload, clock: str) -> tuple[float, Scores]:
     ours = tool == "evalserver"
     paths = str(workload.folder), str(workload.results)
     command = [sys.executable, "-m", "evalserver", "score", *paths, "--json"]
-    start = time.perf_counter()
-    output = _output(command if ours else _worker_command(tool, workload))
-    seconds = time.perf_counter() - start
+    now = _cpu_time_of_children if clock == "cpu" else time.perf_counter
+    start = now()
+    output = _output(command if ours else _worker_command(tool, workload, clock))
+    seconds = now() - start
     return seconds, json.loads(output) if ours else json.loads(output)["scores"]
 
 
@@ -75,10 +76,15 @@ def disagreements(ours: Scores, trackeval: Scores) -> list[str]:
     return found
 
 
-def _worker_command(tool: str, workload: Workload) -> list[str]:
+def _cpu_time_of_children() -> float:
+    times = os.times()
+    return times.children_user + times.children_system
+
+
+def _worker_command(tool: str, workload: Workload, clock: str) -> list[str]:
     python = sys.executable if tool == "evalserver" else PEERS / "bin" / "python"
     worker = Path(__file__).with_name("worker.py")
-    parts = python, worker, tool, workload.protocol, workload.folder, workload.results
+    parts = python, worker, clock, tool, workload.protocol, workload.folder, workload.results
     return list(map(str, parts))
 
 

@@ -1,6 +1,6 @@
 """Scores one folder with one tool, in that tool's environment, and prints the cost as JSON.
 
-Usage: worker.py TOOL PROTOCOL FOLDER RESULTS [WARM_UP_FOLDER WARM_UP_RESULTS]
+Usage: worker.py CLOCK TOOL PROTOCOL FOLDER RESULTS [WARM_UP_FOLDER WARM_UP_RESULTS]
 """
 
 import contextlib
@@ -78,15 +78,16 @@ def resident_mb(field: str) -> float:
 
 
 def main() -> None:
-    tool, protocol, *paths = sys.argv[1:]
+    clock, tool, protocol, *paths = sys.argv[1:]
+    now = time.process_time if clock == "cpu" else time.perf_counter
     score = {"evalserver": evalserver, "trackeval": trackeval, "motrics": motrics}[tool]
     folder, results, *warm_up = map(Path, paths)
     with contextlib.redirect_stdout(sys.stderr):
         if warm_up:
             score(protocol, *warm_up)
-        idle_mb, start = resident_mb("VmRSS"), time.perf_counter()
+        idle_mb, start = resident_mb("VmRSS"), now()
         scores = score(protocol, folder, results)
-        seconds = time.perf_counter() - start
+        seconds = now() - start
     memory = {"idle_mb": idle_mb, "peak_mb": resident_mb("VmHWM")}
     print(json.dumps({"seconds": seconds, **memory, "scores": scores}))
 
