@@ -2,10 +2,12 @@
 
 import shutil
 from collections.abc import Iterator
-from itertools import groupby
 from pathlib import Path
 
+import numpy as np
+
 from evalserver.demo.meeting import files
+from evalserver.demo.meeting.activities import activity_spans
 from evalserver.demo.meeting.cast import Person, cast_meeting
 from evalserver.demo.meeting.filming import (
     MOSTLY,
@@ -16,8 +18,7 @@ from evalserver.demo.meeting.filming import (
     no_progress,
     part_of,
 )
-from evalserver.demo.meeting.layout import EAST, WALL_CAMERAS
-from evalserver.demo.meeting.plan import Activity
+from evalserver.demo.meeting.layout import DOOR_HEIGHT, DOOR_NORTH, DOOR_SOUTH, EAST, WALL_CAMERAS
 from evalserver.demo.meeting.zones import scene_zones
 
 FRAME_RATE = 25
@@ -44,7 +45,8 @@ def write_head_benchmark(
         files.write_lines(
             sequence / "gt" / "activities.csv", _activity_rows(people, sightings, ticks)
         )
-        attributes[camera.name] = {"door": "in view" if index == 0 else "out of view"}
+        sees_door = camera.frames((EAST, (DOOR_SOUTH + DOOR_NORTH) / 2, DOOR_HEIGHT / 2))
+        attributes[camera.name] = {"door": "in view" if sees_door else "out of view"}
     for camera, opposite in (WALL_CAMERAS, WALL_CAMERAS[::-1]):
         sequence = folder / camera.name
         shutil.copyfile(folder / opposite.name / "video.mp4", sequence / "opposite.mp4")
@@ -54,11 +56,10 @@ def write_head_benchmark(
 
 
 def _box_rows(people: list[Person], sightings: list[list[Sighting]], ticks: range) -> Iterator[str]:
-    places = {person.id: person.itinerary.place for person in people}
+    is_in_room = {person.id: person.itinerary.is_in_room for person in people}
     for frame, (tick, heads) in enumerate(zip(ticks, sightings, strict=True), 1):
         for head in heads:
-            is_behind_the_wall = head.visible == 0 and places[head.person][tick, 0] > EAST
-            if not is_behind_the_wall:
+            if head.visible > 0 or is_in_room[head.person][tick]:
                 box = ",".join(f"{value:.2f}" for value in head.box)
                 mark = int(head.visible >= MOSTLY)
                 yield f"{frame},{head.person},{box},{mark},1,{head.visible:.2f}"
@@ -67,24 +68,11 @@ def _box_rows(people: list[Person], sightings: list[list[Sighting]], ticks: rang
 def _activity_rows(
     people: list[Person], sightings: list[list[Sighting]], ticks: range
 ) -> Iterator[str]:
-    """Entering and leaving are the first and last second of walking that this camera sees."""
+    visible = {person.id: np.full(len(ticks), np.nan) for person in people}
+    for index, heads in enumerate(sightings):
+        for head in heads:
+            visible[head.person][index] = head.visible
     yield "id,activity,first,last"
     for person in people:
-        seen = [
-            index
-            for index, heads in enumerate(sightings)
-            if any(head.person == person.id and head.visible >= MOSTLY for head in heads)
-        ]
-        if not seen:
-            continue
-        doing = [str(activity) for activity in person.itinerary.activity[list(ticks)]]
-        is_gone = doing[-1] == Activity.AWAY or person.itinerary.place[ticks[-1], 0] > EAST
-        span = range(seen[0], seen[-1] + 1 if is_gone else len(ticks))
-        for index in span:
-            if doing[index] == Activity.WALKING and index < span.start + FRAME_RATE:
-                doing[index] = Activity.ENTERS
-            elif doing[index] == Activity.WALKING and is_gone and index >= span.stop - FRAME_RATE:
-                doing[index] = Activity.LEAVES
-        for activity, run in groupby(span, doing.__getitem__):
-            indices = list(run)
-            yield f"{person.id},{activity},{indices[0] + 1},{indices[-1] + 1}"
+        for activity, first, last in activity_spans(person.itinerary, ticks, visible[person.id]):
+            yield f"{person.id},{activity},{first},{last}"

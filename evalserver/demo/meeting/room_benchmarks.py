@@ -25,7 +25,7 @@ from evalserver.demo.meeting.sound.voices import SAMPLE_RATE
 FRAME_RATE = 15
 TICKS_BETWEEN_LABELS = RATE // 5
 SEQUENCE = "meeting"
-FILMING_SHARE = 0.75  # of the work
+FILMING_SHARE = 0.85  # of the work
 SETTINGS = {
     "room": {
         "title": "Meeting room: everyone in 3D (synthetic)",
@@ -65,8 +65,8 @@ def write_room_benchmarks(
     room = {"bounds": layout.BOUNDS, "cameras": cameras, "microphones": microphones}
     choosers: dict[str, Chooser] = {
         "room": lambda tick: [person for person in people if views[tick, person.id] >= 2],
-        "speaker": lambda tick: _speaker(conversation, tick, through_silence=False),
-        "last-speaker": lambda tick: _speaker(conversation, tick, through_silence=True),
+        "speaker": lambda tick: conversation.active_speakers(tick / RATE),
+        "last-speaker": lambda tick: conversation.last_speakers(tick / RATE),
     }
     for name, chooser in choosers.items():
         sequence = folder / name / SEQUENCE
@@ -114,11 +114,6 @@ def _record(
             wavfile.write(sequence / audio, SAMPLE_RATE, next(tracks))
             microphones.append({"array": array, "audio": audio, "position": position})
     return microphones
-
-
-def _speaker(conversation: Conversation, tick: int, through_silence: bool) -> list[Person]:
-    phrase = conversation.latest(tick / RATE)
-    return [phrase.speaker] if phrase and (through_silence or tick / RATE < phrase.end) else []
 
 
 def _point_lines(people: list[Person], chooser: Chooser, end: int) -> Iterator[str]:

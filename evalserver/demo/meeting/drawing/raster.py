@@ -28,28 +28,36 @@ def fill_triangles(
         area = bx * cy - by * cx
         if area < 1e-6 or az * bz * cz == 0:
             continue
-        left = max(int(ax + min(0.0, min(bx, cx)) + 1), 0)
-        right = min(int(ax + max(0.0, max(bx, cx)) + 1), width)
-        top = max(int(ay + min(0.0, min(by, cy)) + 1), 0)
-        bottom = min(int(ay + max(0.0, max(by, cy)) + 1), height)
-        bx, by, cx, cy = bx / area, by / area, cx / area, cy / area
-        for row in range(top, bottom):
-            for column in range(left, right):
-                share_b = (column - ax) * cy - (row - ay) * cx
-                share_c = (row - ay) * bx - (column - ax) * by
+        top, bottom = max(ay + min(0.0, min(by, cy)), 0.0), ay + max(0.0, max(by, cy))
+        if top >= height or ax + min(0.0, min(bx, cx)) >= width or ax + max(0.0, max(bx, cx)) < 0:
+            continue
+        # Corners run clockwise, so an edge that goes down bounds the right side, else the left.
+        ab_slope, bc_slope, ca_slope = bx / by, (cx - bx) / (cy - by), cx / cy
+        b_across, b_down, c_across, c_down = cy / area, -cx / area, -by / area, bx / area
+        au, bu, cu = texels[a, 0], texels[b, 0], texels[c, 0]
+        av, bv, cv = texels[a, 1], texels[b, 1], texels[c, 1]
+        a_light, b_light, c_light = 256 * light[a], 256 * light[b], 256 * light[c]
+        # Unsigned indices spare Numba a test for negative ones at every pixel.
+        for row in range(np.uint32(np.ceil(top)), np.uint32(max(0.0, min(bottom + 1, height)))):
+            y = row - ay
+            ab, bc, ca = ax + y * ab_slope, ax + bx + (y - by) * bc_slope, ax + y * ca_slope
+            left = max(ab if by < 0 else 0.0, max(bc if cy < by else 0.0, ca if cy > 0 else 0.0))
+            end = width - 1.0
+            right = min(ab if by > 0 else end, min(bc if cy > by else end, ca if cy < 0 else end))
+            first, last = max(np.ceil(left), 0.0), max(min(right, end) + 1, 0.0)
+            for column in range(np.uint32(first), np.uint32(last)):
+                share_b = (column - ax) * b_across + y * b_down
+                share_c = (column - ax) * c_across + y * c_down
                 share_a = 1 - share_b - share_c
-                if min(share_a, min(share_b, share_c)) < 0:
-                    continue
                 near = share_a * az + share_b * bz + share_c * cz
                 if near <= nearness[row, column]:
                     continue
                 colour = pixels[row, column]
                 if not is_shadow:
                     nearness[row, column] = near
-                    u = share_a * texels[a, 0] + share_b * texels[b, 0] + share_c * texels[c, 0]
-                    v = share_a * texels[a, 1] + share_b * texels[b, 1] + share_c * texels[c, 1]
-                    colour = texture[int(v), int(u)]
-                level = int(256 * (share_a * light[a] + share_b * light[b] + share_c * light[c]))
+                    u = np.uint32(share_a * au + share_b * bu + share_c * cu)
+                    colour = texture[np.uint32(share_a * av + share_b * bv + share_c * cv), u]
+                level = int(share_a * a_light + share_b * b_light + share_c * c_light)
                 # Red and blue lie far enough apart to be scaled by one multiplication.
                 pixels[row, column] = (
                     (colour & 0xFF00FF) * level >> 8 & 0xFF00FF

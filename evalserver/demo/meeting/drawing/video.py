@@ -12,7 +12,7 @@ from evalserver.demo.meeting.arrays import Picture
 
 NOISE = 1.6  # grey levels
 # One thread, so that the bytes don't depend on the machine's number of cores.
-ENCODER = {"preset": "superfast", "tune": "zerolatency", "crf": "21", "g": "50", "threads": "1"}
+ENCODER = {"preset": "superfast", "tune": "zerolatency", "crf": "22", "g": "50", "threads": "1"}
 
 
 @contextmanager

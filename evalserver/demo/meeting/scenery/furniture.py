@@ -29,12 +29,12 @@ def _table(rng: np.random.Generator) -> list[Mesh]:
         for y in (south + 50, north - 100):
             meshes += block((x, y, 0), (x + 50, y + 50, top - 35), STEEL)
     for seat, colour in zip(layout.SEATS, BOOK_COLOURS, strict=False):
-        x, y = seat.x + rng.uniform(-150, -70), seat.side * rng.uniform(60, 100)
+        left, near = seat.x + rng.uniform(-150, -70), seat.side * rng.uniform(60, 100)
         page = np.full((30, 21, 3), 250.0)
         page[4:-4:3, 3:-3] = 185
-        meshes += block((x, y, top), (x + 210, y + seat.side * 290, top + 6), page)
-        x, y = x + 330, seat.side * 200
-        mug = [(top + 80, x, y, 1, 1), *((top + z, x, y, 40, 40) for z in (95, 90, 0))]
+        meshes += block((left, near, top), (left + 210, near + seat.side * 290, top + 6), page)
+        beside = (left + 330, seat.side * 200)
+        mug = [(top + 80, *beside, 1, 1), *((top + z, *beside, 40, 40) for z in (95, 90, 0))]
         meshes.append(tube(rings(mug, 12), colour))
     return meshes
 

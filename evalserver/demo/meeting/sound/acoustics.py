@@ -27,6 +27,9 @@ PLACES = (
 )
 # pyroomacoustics delays everything by half of its interpolating filter.
 LATENCY = pyroomacoustics.constants.get("frac_delay_length") // 2
+# Its own high-pass runs both ways, which lets a short response sound before the sound arrives.
+pyroomacoustics.constants.set("rir_hpf_enable", False)
+HIGH_PASS = signal.butter(2, 60, "highpass", fs=SAMPLE_RATE)
 
 
 def heard(sound: Floats, positions: Floats) -> Floats:
@@ -48,7 +51,8 @@ def heard(sound: Floats, positions: Floats) -> Floats:
 
 def impulse_responses(position: Floats) -> Floats:
     nearest = np.linalg.norm(np.subtract(PLACES, position), axis=1).argmin()
-    return _simulate(position, EARLY_ORDER) + _reverberation(PLACES[nearest])
+    responses = _simulate(position, EARLY_ORDER) + _reverberation(PLACES[nearest])
+    return signal.lfilter(*HIGH_PASS, responses)
 
 
 @cache

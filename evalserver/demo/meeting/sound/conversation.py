@@ -22,9 +22,12 @@ class Conversation:
     phrases: list[Phrase]
     slam: float | None  # when the door slams; a very short meeting ends before it does
 
-    def latest(self, time: float) -> Phrase | None:
-        """The phrase under way, or else the last one finished."""
-        return next((phrase for phrase in reversed(self.phrases) if phrase.start <= time), None)
+    def active_speakers(self, time: float) -> list[Person]:
+        return [phrase.speaker for phrase in self.phrases if phrase.start <= time < phrase.end]
+
+    def last_speakers(self, time: float) -> list[Person]:
+        """Whoever speaks or spoke last: one person, or nobody before the first phrase."""
+        return [phrase.speaker for phrase in self.phrases if phrase.start <= time][-1:]
 
 
 def converse(people: list[Person], rng: np.random.Generator) -> Conversation:
