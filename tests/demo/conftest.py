@@ -1,0 +1,29 @@
+import pytest
+
+from evalserver.demo.meeting import write_head_benchmark, write_room_benchmarks
+from evalserver.demo.meeting.cast import cast_meeting
+from tests.demo.recordings import SECONDS, SEED
+
+
+@pytest.fixture(scope="session")
+def people():
+    return cast_meeting(SEED, SECONDS)
+
+
+@pytest.fixture(scope="session")
+def heads(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("heads")
+    write_head_benchmark(folder, SEED, SECONDS)
+    return folder
+
+
+@pytest.fixture(scope="session")
+def reported_progress():
+    return []
+
+
+@pytest.fixture(scope="session")
+def rooms(tmp_path_factory, reported_progress):
+    folder = tmp_path_factory.mktemp("rooms")
+    write_room_benchmarks(folder, SEED, SECONDS, reported_progress.append)
+    return folder
