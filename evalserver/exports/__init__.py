@@ -1,0 +1,1 @@
+"""Tables of scores as files: CSV, JSON, Markdown and LaTeX."""
