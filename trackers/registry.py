@@ -17,6 +17,9 @@ BUILT_IN = [
     "trackers.single_view.klt:KLT",
     "trackers.single_view.ilw:SIR",
     "trackers.single_view.ilw:ILW",
+    "trackers.single_view.pfi:PFI",
+    "trackers.single_view.pfi:PF",
+    "trackers.single_view.pfi:NN",
 ]
 
 logger = logging.getLogger(__name__)

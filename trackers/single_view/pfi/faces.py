@@ -25,7 +25,7 @@ SEARCHED_SKIN = 0.2  # the share of skin in the middle of a face that is worth l
 SMALLEST_PIXELS = 14  # below this, enlarging shows the cascades nothing
 # A cascade's square -> the task's box: shift right, shift down, width and height, in its sides.
 # A profile's square reaches further behind the face than a frontal one's.
-SHAPES = {
+SHAPES: dict[str, dict[str, tuple[float, float, float, float]]] = {
     "face": {FRONTAL: (0, 0, 0.8, 1.05), LEFT: (-0.07, 0, 0.7, 0.9), RIGHT: (0.07, 0, 0.7, 0.9)},
     "head": {
         FRONTAL: (0, -0.1, 0.95, 1.25),
@@ -70,7 +70,7 @@ class FaceDetector:
 
     def detect(self, grey: Grey, skin: Mask, supported: Fusion) -> Boxes:
         self._frame += 1
-        found = [self._look_again(grey, recent) for recent in self._recent]
+        found = [self._look_again(grey, recent) for recent in self._recent if self._is_due(recent)]
         self._share_due += self._share_a_frame
         while self._share_due > 0:
             view, size, share = next(self._steps)
@@ -82,6 +82,11 @@ class FaceDetector:
         faces = faces.select(supported(self._shaped(faces))).distinct()
         self._remember(faces)
         return self._shaped(faces)
+
+    def _is_due(self, recent: _Recent) -> bool:
+        """A face that has been missed twice is looked for only in every other frame."""
+        unseen = self._frame - recent.frame
+        return unseen <= 2 or unseen % 2 == 0
 
     def _look_again(self, grey: Grey, recent: _Recent) -> Sightings:
         size = recent.square[2]
@@ -132,8 +137,11 @@ class FaceDetector:
 
 def _skin_regions(skin: Mask, size: float, scale: float) -> Boxes:
     """Boxes, in the frame's pixels, around all skin that could hold a face of about this size."""
+    stride = max(int(size / scale / 6), 1)  # a coarse map does, and is much quicker
+    scale *= stride
     window = max(round(size / scale), 1)
-    centres = cv2.blur(skin * np.uint8(255), (window, window)) > 255 * SEARCHED_SKIN
+    coarse = skin[::stride, ::stride] * np.uint8(255)
+    centres = cv2.blur(coarse, (window, window)) > 255 * SEARCHED_SKIN
     reach = np.ones((round(BAND * window),) * 2, np.uint8)
     blobs = find_blobs(cv2.dilate(centres.astype(np.uint8), reach).astype(np.uint8))
     return np.reshape([blob.box for blob in blobs], (-1, 4)) * scale

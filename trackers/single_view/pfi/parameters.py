@@ -15,7 +15,7 @@ class NearestParameters:
         by_task={"person": 0.08},
     )
     search_frames: int = parameter(
-        24,
+        30,
         "The work of one search for new targets is spread over this many frames.",
         low=1,
         high=250,
@@ -79,7 +79,7 @@ class NearestParameters:
 class FilterParameters(NearestParameters):
     particles: int = parameter(150, "Particles for each track.", low=10, high=2000)
     position_noise: float = parameter(
-        0.6,
+        1.2,
         "The deviation of a track's position after a second, in its own heights.",
         low=0.01,
         high=10,
