@@ -58,7 +58,7 @@ def test_a_whole_meeting_is_told_in_order_despite_jitter():
 def test_someone_out_of_view_by_the_board_is_at_it_and_has_not_left():
     found = activities(MEETING, ROOM, unseen=range(281, 380))
     [board] = [each for each in found if each.name == "at the whiteboard"]
-    assert board.first <= 281 < 380 <= board.last
+    assert (board.first, board.last) == (281, 379)
     assert names(found).count("leaves") == 1
 
 

@@ -103,6 +103,9 @@ def _mark_postures(
     if not lines:
         return
     sits = row > max(lines)
+    for seated, first, end in _runs(sits):
+        if seated and end - first < BRIEF_SECONDS * rate:  # a stoop, or a slip of the tracker
+            sits[first:end] = False
     decided = np.flatnonzero(sits | (row < min(lines)))
     # Between the lines, the last posture holds.
     stays = [
@@ -133,9 +136,10 @@ def _mark_whiteboard(
         if not seen and board.holds(ends[:, :2], ends[:, 2]).all():
             there[first:end] = True
     for stays, first, end in _runs(_bridged(there, BRIEF_SECONDS * rate)):
-        cut_short = end == len(labels) or first == 0
-        if not stays or (end - first < BRIEF_SECONDS * rate and not cut_short):
+        still = first + np.flatnonzero(labels[first:end] == UNKNOWN)
+        if not stays or len(still) < BRIEF_SECONDS * rate:
             continue
+        first, end = int(still[0]), int(still[-1]) + 1
         labels[first:end] = AT_WHITEBOARD
         for label, start, stop in _runs(labels[:first]):
             if label == WALKING and first - stop < BRIEF_SECONDS * rate:

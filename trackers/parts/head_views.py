@@ -13,9 +13,15 @@ from trackers.footage import Image
 from trackers.parts.background import Background
 from trackers.parts.blobs import Mask
 from trackers.parts.ellipses import bounding_boxes, separations
-from trackers.parts.histograms import Bins, box_histograms, colour_bins
+from trackers.parts.histograms import (
+    Bins,
+    bhattacharyya,
+    box_histograms,
+    colour_bins,
+    ellipse_histograms,
+)
 from trackers.parts.sampling import shrink
-from trackers.parts.silhouettes import find_heads, on_bodies
+from trackers.parts.silhouettes import find_heads, on_bodies, same_heads
 from trackers.parts.skin import has_colour
 from trackers.recording import Recording
 from trackers.zones import Rectangle
@@ -28,6 +34,7 @@ BACKGROUND_BIN = COLOUR_LEVELS**3
 TONE_CURVE = (255 * (np.arange(256) / 255) ** 0.7).astype(np.uint8)
 # Left, top, width and height, as shares of the ellipse's box. A silhouette ends above the chin.
 FACE_IN_HEAD = (0.12, 0.25, 0.76, 0.85)
+SAME_LOOK = 0.65  # a Bhattacharyya coefficient
 LARGEST_HOLE = 0.002  # of the frame's area
 
 
@@ -49,6 +56,23 @@ class View:
         """The likely heads that are neither one of these ellipses nor on the body under one."""
         near = separations(self.heads, tracked) < 1.2
         return self.heads[~(near | on_bodies(self.heads, self.likenesses, tracked)).any(axis=1)]
+
+    def sightings(self, tracked: Floats, looks: list[Floats]) -> list[tuple[int, Floats]]:
+        """Which of these ellipses are in plain sight: pairs of a row and its silhouette.
+
+        The colours must agree with the row's look, or a track could pass to whoever hides it.
+        """
+        pairs = []
+        for head, matches in zip(self.heads, same_heads(self.heads, tracked), strict=True):
+            if matches.any():
+                agreement = bhattacharyya(np.array(looks), self.look(head)) * matches
+                if agreement.max() > SAME_LOOK:
+                    pairs.append((int(agreement.argmax()), head))
+        return pairs
+
+    def look(self, head: Floats) -> Floats:
+        """The colour histogram of the foreground within a head."""
+        return ellipse_histograms(self.foreground_colours, head, BACKGROUND_BIN)[0]
 
     def clothes(self, head: Floats) -> Floats:
         """The colour histogram of the foreground under a head."""

@@ -75,11 +75,13 @@ def same_heads(first: Floats, second: Floats) -> NDArray[np.bool_]:
 def on_bodies(places: Floats, likenesses: Floats, heads: Floats) -> NDArray[np.bool_]:
     """For each place (rows) and head (columns), whether the place may be part of its body.
 
-    Shoulders and knees are round too. Only a larger, clear head is someone nearer the camera.
+    Shoulders and knees are round too. A larger place is someone nearer the camera, if it is
+    beside the torso or very like a head.
     """
     across = np.abs(places[:, None, 0] - heads[:, 0]) / heads[:, 2]
     down = (places[:, None, 1] - heads[:, 1]) / heads[:, 3]
-    nearer = (places[:, None, 3] > SIZE_STEP * heads[:, 3]) & (likenesses[:, None] > UNMISTAKABLE)
+    larger = places[:, None, 3] > SIZE_STEP * heads[:, 3]
+    nearer = larger & ((across > BODY_HALF_WIDTH / 2) | (likenesses[:, None] > UNMISTAKABLE))
     return (across < BODY_HALF_WIDTH) & (down > 1) & (down < BODY_LENGTH) & ~nearer
 
 

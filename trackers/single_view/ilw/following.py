@@ -12,7 +12,7 @@ from trackers.parts.head_steps import CLAIM_SECONDS
 from trackers.parts.head_views import View, head_views
 from trackers.parts.roster import Roster
 from trackers.parts.sampling import frame_rate
-from trackers.parts.silhouettes import INSIDE, filled, same_heads
+from trackers.parts.silhouettes import INSIDE, filled
 from trackers.recording import Recording
 from trackers.results import FrameBoxes
 from trackers.single_view.ilw.head import Head
@@ -72,9 +72,13 @@ def _ellipses(heads: list[Head]) -> Floats:
 
 
 def _is_suspended(head: Head, occluded: list[Rectangle], view: View) -> bool:
-    """A head still in plain sight goes on, as it may be the very one that hides the others."""
+    """Only if something does hide it: a head in plain sight may be the occluder's own."""
     expected = any(region.holds(head.ellipse[:2] * view.scale) for region in occluded)
-    return expected and not same_heads(head.ellipse, view.heads).any()
+    return (
+        expected
+        and filled(view.mask, head.ellipse, INSIDE, 0.0) >= LEAST_FOREGROUND
+        and not view.sightings(head.ellipse[None], [head.model])
+    )
 
 
 def _advance(heads: list[Head], view: View, rate: float, rng: np.random.Generator) -> None:
@@ -84,10 +88,8 @@ def _advance(heads: list[Head], view: View, rate: float, rng: np.random.Generato
     for head in heads:
         head.follow(view, cues, rng)
         head.doubt += 1 / rate
-    ellipses = _ellipses(heads)
-    for silhouette, matches in zip(view.heads, same_heads(view.heads, ellipses), strict=True):
-        if matches.any():
-            heads[matches.argmax()].confirm(view, silhouette)  # the oldest
+    for row, silhouette in view.sightings(_ellipses(heads), [head.model for head in heads]):
+        heads[row].confirm(view, silhouette)
 
 
 def _has_ended(head: Head, heads: list[Head], view: View, patience: float, rate: float) -> bool:

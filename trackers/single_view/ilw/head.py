@@ -7,7 +7,7 @@ from trackers.parts.ellipses import ANGLE, HALF_HEIGHT, HALF_WIDTH, X, Y
 from trackers.parts.head_views import View
 from trackers.parts.silhouettes import ASPECTS, LARGEST_HEAD, SMALLEST_HEAD
 from trackers.single_view.ilw.filtering import filter_step
-from trackers.single_view.ilw.likelihood import Cues, colour_model
+from trackers.single_view.ilw.likelihood import Cues
 from trackers.single_view.ilw.parameters import IlwParameters, SirParameters
 
 Floats = NDArray[np.float64]
@@ -28,7 +28,7 @@ class Head:
     ) -> None:
         self.id = identity
         self.ellipse = ellipse
-        self.model = colour_model(view, ellipse)
+        self.model = view.look(ellipse)
         self.particles = np.tile(ellipse, (parameters.particles, 1))
         self.doubt = 0.0  # seconds since it was last in plain sight
         self.sightings = 1
@@ -49,7 +49,7 @@ class Head:
         self.doubt = 0.0
         self.sightings += 1
         if frames := self._parameters.adaptation_seconds * self._rate:
-            self.model += (colour_model(view, silhouette) - self.model) / max(frames, 1)
+            self.model += (view.look(silhouette) - self.model) / max(frames, 1)
 
     def _diffused(self, states: Floats, view: View, rng: np.random.Generator) -> Floats:
         """A Gaussian about each state, kept to a head's shape and to the search area."""

@@ -22,29 +22,20 @@ SILHOUETTE_SHARE = 0.6
 FLOOR = 0.05  # so that neither cue alone can rule an ellipse out
 
 
-def head_colours(view: View, ellipses: Floats) -> Floats:
-    """The background has a bin of its own, so a wall never passes for skin."""
-    return ellipse_histograms(view.foreground_colours, ellipses, BACKGROUND_BIN + 1, GRID)
-
-
-def colour_model(view: View, head: Floats) -> Floats:
-    model = head_colours(view, head)[0]
-    model[BACKGROUND_BIN] = 0
-    return model
-
-
 class Cues:
     """One frame's measurements, shared by all heads."""
 
     def __init__(self, view: View) -> None:
-        self._view = view
+        self._colours = view.foreground_colours
         self._gradients = _edges(
             cv2.cvtColor(view.image, cv2.COLOR_BGR2GRAY),
             cv2.blur(view.mask * np.uint8(255), (3, 3)),
         )
 
     def fit(self, ellipses: Floats, model: Floats) -> Floats:
-        colour = intersection(head_colours(self._view, ellipses), model)
+        # The background has a bin of its own, which matches nothing, so no wall passes for skin.
+        inside = ellipse_histograms(self._colours, ellipses, BACKGROUND_BIN + 1, GRID)
+        colour = intersection(inside, np.append(model, 0.0))
         gradient = outline_gradients(self._gradients, ellipses, RADIAL_LINES, LINE_LENGTH)
         return (FLOOR + colour) * (FLOOR + gradient)
 

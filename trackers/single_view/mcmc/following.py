@@ -12,7 +12,6 @@ from trackers.parts.head_steps import CLAIM_SECONDS
 from trackers.parts.head_views import View, head_views
 from trackers.parts.roster import Roster
 from trackers.parts.sampling import frame_rate
-from trackers.parts.silhouettes import same_heads
 from trackers.recording import Recording
 from trackers.results import FrameBoxes
 from trackers.single_view.mcmc.chain import sample
@@ -75,12 +74,11 @@ def _infer(
     [(configuration, _)] = Counter(map(tuple, present.tolist())).most_common(1)
     agreeing = states[(present == configuration).all(axis=1)]
     people = []
-    for row in np.flatnonzero(configuration):
+    for row in np.flatnonzero(configuration).tolist():
         people.append(possible[row])
         possible[row].move_to(agreeing[:, row])
-    for matches in same_heads(view.heads, _heads(people)):
-        if matches.any():
-            people[matches.argmax()].confirm(view)  # the oldest
+    for row, _ in view.sightings(_heads(people), [person.look(view) for person in people]):
+        people[row].confirm(view)
     return [person for person in people if person.sightings]
 
 

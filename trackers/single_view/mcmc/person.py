@@ -4,7 +4,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from trackers.parts.head_views import BACKGROUND_BIN, View
-from trackers.parts.histograms import ellipse_histograms
 from trackers.single_view.mcmc.state import BODY_X, HEAD, X, Y, with_body
 
 Floats = NDArray[np.float64]
@@ -40,11 +39,13 @@ class Person:
         self._samples = samples[np.linspace(0, len(samples) - 1, CARRIED_SAMPLES).astype(int)]
         self.doubt += 1 / self._rate
 
+    def look(self, view: View) -> Floats:
+        return self.head_colours if self.sightings else view.look(self.state[HEAD])
+
     def confirm(self, view: View) -> None:
         """Colours are learnt only in plain sight, or they would become those of what hides them."""
         self.doubt = 0.0
         self.sightings += 1
         share = 1 / min(self.sightings, max(ADAPTATION_SECONDS * self._rate, 1))
-        head = ellipse_histograms(view.foreground_colours, self.state[HEAD], BACKGROUND_BIN)[0]
-        self.head_colours += share * (head - self.head_colours)
+        self.head_colours += share * (view.look(self.state[HEAD]) - self.head_colours)
         self.body_colours += share * (view.clothes(self.state[HEAD]) - self.body_colours)
