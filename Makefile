@@ -27,4 +27,7 @@ $(INSTALLED): requirements.txt pyproject.toml
 	test -x $(BIN)/python || $(PYTHON) -m venv .venv
 	$(BIN)/python -m pip install --quiet --requirement requirements.txt
 	$(BIN)/python -m pip install --quiet --no-deps --editable .
+	@echo "Compiling the scorer, which takes a quarter of a minute, once."
+	$(BIN)/python -m compileall -q evalserver metrics trackers
+	$(BIN)/python -c "from metrics.scoring import warm_up; warm_up()"
 	touch $@

@@ -1,5 +1,3 @@
-import sys
+from evalserver.cli import run
 
-from evalserver.cli import main
-
-sys.exit(main())
+run()

@@ -19,10 +19,10 @@ def flag(name: str) -> bool:
     return os.environ.get(name, "").lower() in {"1", "true", "yes", "on"}
 
 
-def whole_number(name: str, default: int) -> int:
+def whole_number(name: str, default: int, least: int = 1) -> int:
     text = os.environ.get(name) or str(default)
-    if not text.isdecimal() or int(text) < 1:
-        raise InputError(f"{name} is {text!r}. Set it to a whole number above 0.")
+    if not text.isdecimal() or int(text) < least:
+        raise InputError(f"{name} is {text!r}. Set it to a whole number from {least} up.")
     return int(text)
 
 

@@ -3,7 +3,7 @@
 import os
 from pathlib import Path
 from typing import Any
-from urllib.parse import urlsplit
+from urllib.parse import unquote, urlsplit
 
 import dj_database_url
 
@@ -26,10 +26,29 @@ if PUBLIC_URL:
     CSRF_TRUSTED_ORIGINS = [PUBLIC_URL]
 if PUBLIC_URL.startswith("https:"):
     SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https")
-    SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = True
+    SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = SECURE_SSL_REDIRECT = True
+    SECURE_REDIRECT_EXEMPT = ["^healthz$"]
+    SECURE_HSTS_SECONDS = 365 * 24 * 3600
+    SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = True
+# How many proxies add themselves to X-Forwarded-For; rate limits need the visitor's own address.
+PROXIES = environment.whole_number("EVALSERVER_PROXIES", int(PUBLIC_URL.startswith("https:")), 0)
+
+CONTENT_SECURITY_POLICY = {
+    "DIRECTIVES": {
+        "default-src": ["'self'"],
+        "style-src": ["'self'", "'unsafe-inline'"],  # Plotly styles its drawings inline
+        "img-src": ["'self'", "data:", "blob:"],
+        "media-src": ["'self'", "blob:"],
+        "object-src": ["'none'"],
+        "base-uri": ["'none'"],
+        "form-action": ["'self'"],
+        "frame-ancestors": ["'none'"],
+    }
+}
 
 INSTALLED_APPS = [
     "evalserver.accounts",
+    "evalserver.teams",
     "evalserver.benchmarks",
     "evalserver.submissions",
     "evalserver.pages",
@@ -40,6 +59,9 @@ INSTALLED_APPS = [
     "django.contrib.messages",
     "django.contrib.sessions",
     "django.contrib.staticfiles",
+    "allauth",
+    "allauth.account",
+    "csp",
     "rest_framework",
     "drf_spectacular",
     "drf_spectacular_sidecar",
@@ -47,6 +69,7 @@ INSTALLED_APPS = [
 
 MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",
+    "csp.middleware.CSPMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.common.CommonMiddleware",
@@ -54,6 +77,7 @@ MIDDLEWARE = [
     "django.contrib.auth.middleware.AuthenticationMiddleware",
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
+    "allauth.account.middleware.AccountMiddleware",
 ]
 
 ROOT_URLCONF = "evalserver.urls"
@@ -110,8 +134,46 @@ AUTH_PASSWORD_VALIDATORS = [
     {"NAME": f"django.contrib.auth.password_validation.{name}Validator"}
     for name in ("MinimumLength", "CommonPassword", "NumericPassword")
 ]
-LOGIN_URL = "sign-in"
+LOGIN_URL = "account_login"
 LOGIN_REDIRECT_URL = LOGOUT_REDIRECT_URL = "home"
+AUTHENTICATION_BACKENDS = ["allauth.account.auth_backends.AuthenticationBackend"]
+
+SIGN_UP_IS_OPEN = not environment.flag("EVALSERVER_CLOSE_SIGN_UP")
+ACCOUNT_ADAPTER = "evalserver.accounts.adapter.AccountAdapter"
+ACCOUNT_LOGIN_METHODS = {"username", "email"}
+ACCOUNT_EMAIL_SUBJECT_PREFIX = "[evalserver] "
+ACCOUNT_SESSION_REMEMBER = True
+ALLAUTH_TRUSTED_PROXY_COUNT = PROXIES
+if environment.flag("EVALSERVER_VERIFY_EMAIL"):
+    ACCOUNT_EMAIL_VERIFICATION = "mandatory"
+    ACCOUNT_SIGNUP_FIELDS = ["username*", "email*", "password1*", "password2*"]
+else:
+    ACCOUNT_EMAIL_VERIFICATION = "none"
+    ACCOUNT_SIGNUP_FIELDS = ["username*", "email", "password1*", "password2*"]
+
+DEFAULT_FROM_EMAIL = os.environ.get("EVALSERVER_MAIL_FROM", "evalserver@localhost")
+mail = urlsplit(os.environ.get("EVALSERVER_MAIL_URL", ""))
+if mail.hostname:
+    EMAIL_HOST = mail.hostname
+    EMAIL_USE_SSL, EMAIL_USE_TLS = mail.scheme == "smtps", mail.scheme == "smtp+tls"
+    EMAIL_PORT = mail.port or {"smtps": 465, "smtp+tls": 587}.get(mail.scheme, 25)
+    EMAIL_HOST_USER, EMAIL_HOST_PASSWORD = (
+        unquote(mail.username or ""),
+        unquote(mail.password or ""),
+    )
+    EMAIL_TIMEOUT = 20
+else:
+    EMAIL_BACKEND = "django.core.mail.backends.console.EmailBackend"
+
+# Holds the rate limits' counts. With the broker down they lapse, and the site goes on.
+CACHES = {
+    "default": {
+        "BACKEND": "django_redis.cache.RedisCache",
+        "LOCATION": environment.broker_url().replace("redis+socket://", "unix://"),
+        "KEY_PREFIX": "evalserver",
+        "OPTIONS": {"IGNORE_EXCEPTIONS": True, "SOCKET_CONNECT_TIMEOUT": 1, "SOCKET_TIMEOUT": 1},
+    }
+}
 
 TIME_ZONE = "UTC"
 USE_I18N = False
@@ -127,6 +189,12 @@ REST_FRAMEWORK = {
     "DEFAULT_SCHEMA_CLASS": "drf_spectacular.openapi.AutoSchema",
     "EXCEPTION_HANDLER": "evalserver.api.errors.handle",
     "PAGE_SIZE": 100,
+    "NUM_PROXIES": PROXIES,
+    "DEFAULT_THROTTLE_CLASSES": ["rest_framework.throttling.UserRateThrottle"],
+    "DEFAULT_THROTTLE_RATES": {
+        "user": f"{environment.whole_number('EVALSERVER_API_REQUESTS_A_MINUTE', 1200)}/minute",
+        "submitting": f"{environment.whole_number('EVALSERVER_TRIES_AN_HOUR', 600)}/hour",
+    },
 }
 SPECTACULAR_SETTINGS = {
     "TITLE": "evalserver API",
@@ -135,6 +203,7 @@ SPECTACULAR_SETTINGS = {
     "SCHEMA_PATH_PREFIX": "/api/v1",
     "SERVE_INCLUDE_SCHEMA": False,
     "COMPONENT_SPLIT_REQUEST": True,
+    "POSTPROCESSING_HOOKS": [],  # choices stay where they are used, and need no names
 }
 
 CELERY_BROKER_URL = environment.broker_url()
@@ -150,6 +219,9 @@ CELERY_WORKER_CANCEL_LONG_RUNNING_TASKS_ON_CONNECTION_LOSS = False
 
 # A job whose worker has been silent for this long is queued again.
 LEASE_SECONDS = environment.whole_number("EVALSERVER_LEASE_SECONDS", 60)
+
+MOST_BENCHMARKS = environment.whole_number("EVALSERVER_MAX_BENCHMARKS", 10)
+MOST_TRACKER_ENTRIES = environment.whole_number("EVALSERVER_MAX_TRACKER_ENTRIES", 10)
 
 LOGGING = {
     "version": 1,

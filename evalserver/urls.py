@@ -4,6 +4,7 @@ from django.views.generic import TemplateView
 
 from evalserver.benchmarks import views as benchmarks
 from evalserver.leaderboards import views as leaderboards
+from evalserver.organising import views as organising
 from evalserver.pages import views as pages
 from evalserver.submissions.views import submitting
 
@@ -12,6 +13,14 @@ urlpatterns = [
     path("benchmarks/<slug:slug>/", leaderboards.leaderboard, name="leaderboard"),
     path("benchmarks/<slug:slug>/submit/", submitting.upload, name="upload"),
     path("benchmarks/<slug:slug>/track/", submitting.run_tracker, name="run-tracker"),
+    path("benchmarks/<slug:slug>/history/", leaderboards.history, name="history"),
+    path("benchmarks/<slug:slug>/data.zip", benchmarks.data, name="benchmark-data"),
+    path("benchmarks/<slug:slug>/organise/", organising.organise, name="organise"),
+    path("benchmarks/<slug:slug>/organise/divide/", organising.divide, name="divide"),
+    path("benchmarks/<slug:slug>/organise/truth/", organising.replace_truth, name="replace-truth"),
+    path("benchmarks/<slug:slug>/organise/delete/", organising.delete, name="delete-benchmark"),
+    path("new-benchmark/", organising.create, name="new-benchmark"),
+    path("teams/", include("evalserver.teams.urls")),
     path("benchmarks/<slug:slug>/sample.zip", benchmarks.sample, name="sample"),
     path("submissions/<int:pk>/", include("evalserver.submissions.urls")),
     path("accounts/", include("evalserver.accounts.urls")),

@@ -2,7 +2,7 @@
 
 from metrics.families import ami, clear, count, fit, hota, identity, point_clear
 from metrics.measure import Direction, Family, Measure, Unit
-from metrics.protocols import Kind, Protocol
+from metrics.protocols import PROTOCOLS, Kind, Protocol
 
 __all__ = ["Direction", "Family", "Measure", "Unit", "families_for", "headline", "measures_for"]
 
@@ -37,4 +37,6 @@ def measures_for(protocol: Protocol) -> dict[str, Measure]:
 def headline(protocol: Protocol) -> tuple[Measure, ...]:
     """A few measures for an overview, with those that rank first."""
     measures = measures_for(protocol)
-    return tuple(measures[key] for key in protocol.ranked_by + _HEADLINES[protocol.ranked_by[0]])
+    usual = PROTOCOLS[protocol.name].ranked_by  # a benchmark may rank by another measure
+    keys = dict.fromkeys(protocol.ranked_by + usual + _HEADLINES[usual[0]])
+    return tuple(measures[key] for key in keys)

@@ -1,7 +1,14 @@
+from allauth.account.decorators import secure_admin_login
 from django.contrib import admin
 from django.contrib.auth.admin import UserAdmin
 
 from evalserver.accounts.models import User
 
 admin.site.site_header = admin.site.site_title = "evalserver"
-admin.site.register(User, UserAdmin)
+# The admin's own form has no rate limit, so its visitors go through the site's.
+admin.site.login = secure_admin_login(admin.site.login)  # type: ignore[method-assign]
+
+
+@admin.register(User)
+class SiteUserAdmin(UserAdmin):
+    fieldsets = [*(UserAdmin.fieldsets or ()), ("Benchmarks", {"fields": ["organiser"]})]

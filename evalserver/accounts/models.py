@@ -1,11 +1,19 @@
 import hashlib
 import secrets
+from functools import cached_property
 
 from django.contrib.auth.models import AbstractUser
 from django.db import models
 
 
 class User(AbstractUser):
+    organiser = models.BooleanField(default=False, help_text="May make their benchmarks public.")
+
+    @cached_property
+    def roles(self) -> dict[int | None, str]:
+        """In each of their teams, by the team's key."""
+        return dict(self.memberships.values_list("team", "role"))
+
     def new_token(self, name: str) -> str:
         """Make an API token. Only its hash is kept, so this is the one chance to show it."""
         secret = secrets.token_hex(24)

@@ -1,5 +1,5 @@
 from django.contrib.auth import views as auth
-from django.urls import path, reverse_lazy
+from django.urls import include, path, reverse_lazy
 
 from evalserver.accounts import views
 
@@ -9,8 +9,8 @@ welcome = auth.PasswordResetConfirmView.as_view(
 
 urlpatterns = [
     path("", views.account, name="account"),
-    path("login/", auth.LoginView.as_view(template_name="accounts/sign_in.html"), name="sign-in"),
-    path("logout/", auth.LogoutView.as_view(), name="sign-out"),
     path("welcome/<uidb64>/<token>/", welcome, name="welcome"),
     path("tokens/<int:pk>/revoke/", views.revoke_token, name="revoke-token"),
+    path("delete/", views.delete_account, name="delete-account"),
+    path("", include("allauth.account.urls")),
 ]

@@ -17,12 +17,13 @@ def welcome_path(user: User) -> str:
     return reverse("welcome", args=[encoded_id, default_token_generator.make_token(user)])
 
 
-def add_user(name: str, *, admin: bool = False) -> User:
+def add_user(name: str, *, admin: bool = False, organiser: bool = False) -> User:
     """The user of that name, made if need be. An administrator stays one."""
-    user = User.objects.filter(username=name).first()
+    user = User.objects.filter(username__iexact=name).first()
     if user is None:
         user = User(username=name)
         user.set_unusable_password()
+    user.organiser |= organiser
     if admin:
         user.is_staff = user.is_superuser = True
     try:
@@ -42,5 +43,5 @@ def administrator_without_a_way_in() -> User | None:
         return administrators[0]
     # Someone who merely took the name must not be promoted.
     names = (f"admin{number if number > 1 else ''}" for number in count(1))
-    free = next(name for name in names if not User.objects.filter(username=name).exists())
+    free = next(name for name in names if not User.objects.filter(username__iexact=name).exists())
     return add_user(free, admin=True)

@@ -2,12 +2,28 @@ from dataclasses import asdict
 
 from drf_spectacular.utils import extend_schema, extend_schema_field
 from rest_framework import generics, serializers
+from rest_framework.request import Request
+from rest_framework.response import Response
+from rest_framework.views import APIView
 
+from evalserver import access
+from evalserver.access import Action
+from evalserver.accounts.views import signed_in
 from evalserver.api.errors import ErrorSerializer
-from evalserver.api.fields import Number
+from evalserver.api.fields import Number, TeamField, validated
+from evalserver.benchmarks.importing import LONGEST_SLUG
 from evalserver.benchmarks.models import Benchmark, Sequence
 from evalserver.benchmarks.recordings import tracker_offers
+from evalserver.organising import changing
+from evalserver.organising.creating import create_benchmark
+from evalserver.organising.forms import LEAST_THRESHOLD, THRESHOLDS
+from evalserver.submissions import quotas
+from evalserver.throttling import throttle_submitting
+from evalserver.uploads import as_sources
 from metrics.catalogue import measures_for
+from metrics.protocols import PROTOCOLS
+
+CHALLENGE = ("opens", "closes", "sealed_until_close", "quota", "quota_hours")
 
 
 class MeasureSerializer(serializers.Serializer):
@@ -60,7 +76,14 @@ class BenchmarkSerializer(serializers.ModelSerializer):
             "protocol",
             "synthetic",
             "truth_hidden",
+            "public",
+            *CHALLENGE,
         ]
+
+
+class AllowanceSerializer(serializers.Serializer):
+    left = serializers.IntegerField()
+    next_allowed = serializers.DateTimeField(allow_null=True, help_text="Once none is left.")
 
 
 class BenchmarkDetailSerializer(BenchmarkSerializer):
@@ -69,12 +92,30 @@ class BenchmarkDetailSerializer(BenchmarkSerializer):
     sequences = SequenceSerializer(many=True)
     measures = serializers.SerializerMethodField()
     trackers = serializers.SerializerMethodField()
+    other_split = serializers.SerializerMethodField(help_text="The slug of the other split.")
+    allowance = serializers.SerializerMethodField(help_text="Yours, where there is a quota.")
+    report = serializers.SerializerMethodField(help_text="Notes from the import, for organisers.")
 
     class Meta(BenchmarkSerializer.Meta):
         fields = [
             *BenchmarkSerializer.Meta.fields,
             *("ranked_by", "thresholds", "sequences", "measures", "trackers"),
+            *("other_split", "allowance", "report"),
         ]
+
+    def get_other_split(self, benchmark: Benchmark) -> str | None:
+        other = access.other_split(self.context["request"].user, benchmark)
+        return other.slug if other else None
+
+    @extend_schema_field(AllowanceSerializer(allow_null=True))
+    def get_allowance(self, benchmark: Benchmark) -> object:
+        user = self.context["request"].user
+        found = quotas.allowance(benchmark, user) if user.is_authenticated else None
+        return found and AllowanceSerializer(found).data
+
+    def get_report(self, benchmark: Benchmark) -> list[str]:
+        is_organiser = access.may(self.context["request"].user, Action.MANAGE, benchmark)
+        return benchmark.report if is_organiser else []
 
     @extend_schema_field(MeasureSerializer(many=True))
     def get_measures(self, benchmark: Benchmark) -> object:
@@ -93,18 +134,89 @@ class BenchmarkDetailSerializer(BenchmarkSerializer):
         return TrackerSerializer(offers, many=True).data
 
 
-@extend_schema(responses={200: BenchmarkSerializer(many=True), "4XX": ErrorSerializer})
-class BenchmarkList(generics.ListAPIView):
-    """All benchmarks."""
+class ArchiveSerializer(serializers.Serializer):
+    file = serializers.FileField(allow_empty_file=True, help_text="The folder, as .zip or .tar.gz.")
 
-    queryset = Benchmark.objects.all()
+
+class NewBenchmarkSerializer(ArchiveSerializer):
+    slug = serializers.SlugField(max_length=LONGEST_SLUG)
+    protocol = serializers.ChoiceField(list(PROTOCOLS), required=False, allow_blank=True)
+
+
+class ThresholdsSerializer(serializers.Serializer):
+    def get_fields(self) -> dict[str, serializers.Field]:
+        return {
+            name: Number(min_value=LEAST_THRESHOLD, max_value=most, help_text=text, required=False)
+            for thresholds in THRESHOLDS.values()
+            for name, (_, text, most) in thresholds.items()
+        }
+
+
+class SettingsSerializer(serializers.ModelSerializer):
+    protocol = serializers.ChoiceField(list(PROTOCOLS), source="protocol_name")
+    ranking_measure = serializers.CharField(
+        source="ranked_by", allow_blank=True, max_length=40, help_text="Empty for the protocol's."
+    )
+    thresholds = ThresholdsSerializer()
+    team = TeamField()
+
+    class Meta:
+        model = Benchmark
+        fields = [
+            *("title", "description", "credit", "protocol", "ranking_measure", "thresholds"),
+            *("public", "team", "truth_hidden", *CHALLENGE),
+        ]
+
+
+def describe(request: Request, benchmark: Benchmark, status: int = 200) -> Response:
+    serializer = BenchmarkDetailSerializer(benchmark, context={"request": request})
+    return Response(serializer.data, status=status)
+
+
+DESCRIBED = {200: BenchmarkDetailSerializer, "4XX": ErrorSerializer}
+
+
+class BenchmarkList(generics.GenericAPIView):
     serializer_class = BenchmarkSerializer
 
+    @extend_schema(
+        operation_id="benchmarks_list",
+        responses={200: BenchmarkSerializer(many=True), "4XX": ErrorSerializer},
+    )
+    def get(self, request: Request) -> Response:
+        """The public benchmarks, and your own and your teams'."""
+        page = self.paginate_queryset(access.visible_benchmarks(request.user))
+        return self.get_paginated_response(BenchmarkSerializer(page, many=True).data)
 
-@extend_schema(responses={200: BenchmarkDetailSerializer, "4XX": ErrorSerializer})
-class BenchmarkDetail(generics.RetrieveAPIView):
-    """A benchmark with its sequences, its measures and the built-in trackers."""
+    @extend_schema(
+        request=NewBenchmarkSerializer,
+        responses={201: BenchmarkDetailSerializer, "4XX": ErrorSerializer},
+    )
+    def post(self, request: Request) -> Response:
+        """Make a private benchmark from an archive of its folder."""
+        throttle_submitting(request)
+        sent = validated(request, NewBenchmarkSerializer)
+        (archive,) = as_sources([sent["file"]])
+        owner, protocol = signed_in(request), sent.get("protocol")
+        return describe(request, create_benchmark(owner, archive, sent["slug"], protocol), 201)
 
-    queryset = Benchmark.objects.all()
-    serializer_class = BenchmarkDetailSerializer
-    lookup_field = "slug"
+
+class BenchmarkDetail(APIView):
+    @extend_schema(responses=DESCRIBED)
+    def get(self, request: Request, slug: str) -> Response:
+        """A benchmark with its sequences, its measures, the built-in trackers and your quota."""
+        return describe(request, access.get_benchmark(request.user, slug))
+
+    @extend_schema(request=SettingsSerializer, responses=DESCRIBED)
+    def patch(self, request: Request, slug: str) -> Response:
+        """Change settings, as an organiser. New rules have all entries scored again."""
+        benchmark = access.get_benchmark(request.user, slug, Action.MANAGE)
+        changes = validated(request, SettingsSerializer, partial=True)
+        return describe(request, changing.change_settings(benchmark, signed_in(request), changes))
+
+    @extend_schema(responses={204: None, "4XX": ErrorSerializer})
+    def delete(self, request: Request, slug: str) -> Response:
+        """Delete a benchmark of yours in which nobody else has an entry."""
+        benchmark = access.get_benchmark(request.user, slug, Action.MANAGE)
+        changing.delete(benchmark, signed_in(request))
+        return Response(status=204)

@@ -1,15 +1,19 @@
 """Every refusal has one shape: a `detail` to print, and the `problems` one by one."""
 
+import math
 from collections.abc import Iterator
 from typing import Any
 
 from django.http import HttpRequest, JsonResponse
+from django.utils import timezone
 from django.views.decorators.csrf import csrf_exempt
 from rest_framework import serializers
-from rest_framework.exceptions import ValidationError
+from rest_framework.exceptions import Throttled, ValidationError
 from rest_framework.response import Response
 from rest_framework.views import exception_handler
 
+from evalserver.submissions.quotas import QuotaError
+from evalserver.throttling import too_fast
 from metrics.problems import InputError, Problem
 
 
@@ -22,13 +26,25 @@ class ProblemSerializer(serializers.Serializer):
 class ErrorSerializer(serializers.Serializer):
     detail = serializers.CharField(help_text="All the problems as text, one a line.")
     problems = ProblemSerializer(many=True)
+    next_allowed = serializers.DateTimeField(
+        allow_null=True, help_text="With status 429: when to try again, if that is known."
+    )
 
 
 def body(error: InputError) -> dict[str, Any]:
-    return ErrorSerializer({"detail": str(error), "problems": error.problems}).data
+    next_allowed = error.next_allowed if isinstance(error, QuotaError) else None
+    facts = {"detail": str(error), "problems": error.problems, "next_allowed": next_allowed}
+    return ErrorSerializer(facts).data
 
 
 def handle(error: Exception, context: dict[str, Any]) -> Response | None:
+    if isinstance(error, Throttled):
+        error = too_fast(error.wait)
+    if isinstance(error, QuotaError):
+        wait = error.next_allowed and math.ceil(
+            (error.next_allowed - timezone.now()).total_seconds()
+        )
+        return Response(body(error), status=429, headers={"Retry-After": str(wait)} if wait else {})
     if isinstance(error, InputError):
         return Response(body(error), status=400)
     response = exception_handler(error, context)

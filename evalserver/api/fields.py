@@ -1,8 +1,16 @@
-"""Fields that several routes share."""
+"""Fields and helpers that several routes share."""
 
+import math
 from typing import Any
 
+from django.db.models import QuerySet
+from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
+from rest_framework.request import Request
+
+from evalserver import access
+from evalserver.teams.models import Team
+from evalserver.uploads import uploaded_files
 
 
 def values_field(**options: Any) -> serializers.DictField:
@@ -11,5 +19,30 @@ def values_field(**options: Any) -> serializers.DictField:
 
 
 class Number(serializers.FloatField):
+    def to_internal_value(self, data: Any) -> float:
+        if not math.isfinite(number := super().to_internal_value(data)):
+            self.fail("invalid")
+        return number
+
     def to_representation(self, value: float) -> Any:
         return value  # counts stay whole numbers
+
+
+@extend_schema_field(int)
+class TeamField(serializers.PrimaryKeyRelatedField):
+    """The id of one of the caller's teams, or null."""
+
+    def __init__(self, **options: Any) -> None:
+        super().__init__(allow_null=True, pk_field=serializers.IntegerField(), **options)
+
+    def get_queryset(self) -> QuerySet[Team]:
+        return Team.objects.filter(pk__in=access.roles_of(self.context["request"].user))
+
+
+def validated(
+    request: Request, serializer_class: type[serializers.Serializer], *, partial: bool = False
+) -> dict[str, Any]:
+    uploaded_files(request)  # a file discarded for its size must not read as a missing field
+    serializer = serializer_class(data=request.data, partial=partial, context={"request": request})
+    serializer.is_valid(raise_exception=True)
+    return serializer.validated_data

@@ -74,8 +74,8 @@ def _events(
 ) -> tuple[Events, Any]:
     query = query_class(data=request.query_params)
     query.is_valid(raise_exception=True)
-    score = find_score(pk, name, query.validated_data["run"])
-    access.require(request.user, access.Action.SEE_FRAMES, score.run.submission)
+    submission = access.get_submission(request.user, pk, access.Action.SEE_FRAMES)
+    score = find_score(submission, name, query.validated_data["run"])
     return score.load_events(), query.validated_data
 
 

@@ -1,40 +1,84 @@
-from django.shortcuts import get_object_or_404
 from drf_spectacular.utils import extend_schema
 from rest_framework import generics, serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
+from evalserver import access
 from evalserver.api.errors import ErrorSerializer
-from evalserver.api.fields import values_field
-from evalserver.benchmarks.models import Benchmark
-from evalserver.leaderboards.boards import ranked_entries
+from evalserver.api.fields import Number, values_field
+from evalserver.leaderboards.boards import Entry, published, ranked_entries
+from evalserver.leaderboards.selecting import SelectionQuery, selection_of
+from evalserver.submissions.models import Visibility
+from metrics.catalogue import measures_for
+from metrics.problems import InputError
 
 
 class EntrySerializer(serializers.Serializer):
-    rank = serializers.IntegerField(source="standing.rank", help_text="Ties share a rank.")
+    rank = serializers.IntegerField(
+        source="standing.rank", allow_null=True, help_text="Shared by ties; null while sealed."
+    )
     task_ranks = serializers.ListField(
         source="standing.task_ranks",
         child=serializers.IntegerField(),
+        allow_null=True,
         help_text="The rank in each of the benchmark's `ranked_by` measures.",
     )
     id = serializers.IntegerField(source="submission.pk", help_text="The submission's.")
     method = serializers.CharField(source="submission.method")
-    owner = serializers.CharField(source="submission.owner.username")
+    owner = serializers.SerializerMethodField(help_text="Null for an anonymous entry.")
+    visibility = serializers.ChoiceField(Visibility.values, source="submission.visibility")
     tracker = serializers.CharField(source="submission.tracker", help_text="Empty for an upload.")
     created = serializers.DateTimeField(source="submission.created")
     runs = serializers.IntegerField(source="submission.run_count")
-    frames_per_second = serializers.FloatField(
-        source="submission.frames_per_second", allow_null=True
-    )
+    frames_per_second = serializers.FloatField(allow_null=True)
     scores = values_field(source="summary.means", help_text="Combined; the mean over runs.")
     deviations = values_field(source="summary.deviations", help_text="Over runs, if several.")
+
+    def get_owner(self, entry: Entry) -> str | None:
+        return access.author_of(self.context["request"].user, entry.submission)
 
 
 class Leaderboard(generics.GenericAPIView):
     serializer_class = EntrySerializer
 
-    @extend_schema(responses={200: EntrySerializer(many=True), "4XX": ErrorSerializer})
+    @extend_schema(
+        parameters=[SelectionQuery],
+        responses={200: EntrySerializer(many=True), "4XX": ErrorSerializer},
+    )
     def get(self, request: Request, slug: str) -> Response:
-        """The finished entries, best first."""
-        page = self.paginate_queryset(ranked_entries(get_object_or_404(Benchmark, slug=slug)))
-        return self.get_paginated_response(EntrySerializer(page, many=True).data)
+        """The finished entries, best first. With a token, your private ones are among them."""
+        benchmark = access.get_benchmark(request.user, slug)
+        selection = selection_of(request.query_params, strict=True)
+        page = self.paginate_queryset(ranked_entries(request.user, benchmark, selection))
+        return self.get_paginated_response(self.get_serializer(page, many=True).data)
+
+
+class HistoryQuery(serializers.Serializer):
+    measure = serializers.CharField(help_text="A measure's key, such as HOTA.")
+
+
+class PublicationSerializer(serializers.Serializer):
+    id = serializers.IntegerField(help_text="The submission's.")
+    method = serializers.CharField()
+    published = serializers.DateTimeField()
+    value = Number(allow_null=True)
+
+
+class HistorySerializer(serializers.Serializer):
+    entries = PublicationSerializer(many=True)
+
+
+class History(generics.GenericAPIView):
+    @extend_schema(
+        parameters=[HistoryQuery], responses={200: HistorySerializer, "4XX": ErrorSerializer}
+    )
+    def get(self, request: Request, slug: str) -> Response:
+        """One measure of every published entry, in the order of publication."""
+        benchmark = access.get_benchmark(request.user, slug, access.Action.SEE_SCORES)
+        key = request.query_params.get("measure", "")
+        if key not in measures_for(benchmark.protocol):
+            raise InputError("measure: Give the key of one of this benchmark's measures.")
+        columns = "pk", "method__name", "published", f"combined__{key}"
+        rows = published(benchmark).order_by("published").values_list(*columns)
+        names = list(PublicationSerializer().fields)
+        return Response({"entries": [dict(zip(names, row, strict=True)) for row in rows]})

@@ -1,64 +1,40 @@
-from typing import Any
+"""Reading and managing an entry."""
 
-from django.shortcuts import get_object_or_404
+from django.db.models import QuerySet
 from drf_spectacular.utils import extend_schema
-from rest_framework import serializers
+from rest_framework import generics, serializers
+from rest_framework.permissions import IsAuthenticated
 from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
 from evalserver import access
-from evalserver.accounts.views import signed_in
+from evalserver.access import Action
 from evalserver.api.errors import ErrorSerializer
-from evalserver.api.fields import values_field
-from evalserver.benchmarks.models import Benchmark
-from evalserver.submissions import intake, lifecycle, progress, summaries
-from evalserver.submissions.models import LONGEST_METHOD_NAME, Status, Submission
-from evalserver.uploads import as_sources, uploaded_files
+from evalserver.api.fields import TeamField, validated, values_field
+from evalserver.submissions import lifecycle, progress, sharing, summaries
+from evalserver.submissions.models import WEB_LINK, Method, Status, Submission, Visibility
+from evalserver.throttling import throttle_submitting
+
+LINKS = ("paper_url", "code_url")
 
 
-class RunSerializer(serializers.Serializer):
-    file = serializers.ListField(
-        child=serializers.FileField(allow_empty_file=True),
-        allow_empty=False,
-        help_text="An archive, or this field once for each result file.",
-    )
-    first_frame = serializers.IntegerField(
-        min_value=0, max_value=1, default=1, help_text="0 where the files count frames from 0."
-    )
+class MethodSerializer(serializers.ModelSerializer):
+    class Meta:
+        model = Method
+        fields = ["description", *LINKS, "mode", "detections"]
+        # A URL field drops the model's validator for one that takes ftp too.
+        extra_kwargs = {link: {"validators": [WEB_LINK]} for link in LINKS}
 
 
-class NewSubmissionSerializer(RunSerializer):
-    method = serializers.CharField(max_length=LONGEST_METHOD_NAME)
-    tracker = serializers.CharField(
-        required=False, allow_blank=True, help_text="A built-in tracker, in place of `file`."
-    )
-    parameters = serializers.JSONField(
-        required=False, help_text="The tracker's settings, as a JSON object."
-    )
-    seeds = serializers.IntegerField(
-        min_value=1,
-        max_value=intake.MOST_RUNS,
-        default=intake.DEFAULT_SEEDS,
-        help_text="How many times a stochastic tracker runs.",
-    )
+class ChangesSerializer(MethodSerializer):
+    """The method's details apply to all your entries under its name."""
 
-    def get_fields(self) -> dict[str, serializers.Field]:
-        fields = super().get_fields()
-        fields["file"].required = False
-        return fields
+    visibility = serializers.ChoiceField(Visibility.values, required=False)
+    team = TeamField(required=False)
 
-    def validate_parameters(self, parameters: object) -> object:
-        if not isinstance(parameters, dict):
-            raise serializers.ValidationError('Send a JSON object, such as {"name": 1}.')
-        return parameters
-
-    def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
-        if bool(attrs.get("file")) == bool(attrs.get("tracker")):
-            raise serializers.ValidationError("Send either `file` or `tracker`.")
-        if attrs.get("file") and attrs.get("parameters"):
-            raise serializers.ValidationError("`parameters` go with `tracker`, not with `file`.")
-        return attrs
+    class Meta(MethodSerializer.Meta):
+        fields = ["visibility", "team", *MethodSerializer.Meta.fields]
 
 
 class NoteSerializer(serializers.Serializer):
@@ -66,116 +42,136 @@ class NoteSerializer(serializers.Serializer):
     message = serializers.CharField()
 
 
-class SubmissionSerializer(serializers.Serializer):
+class SubmissionOutlineSerializer(serializers.Serializer):
     id = serializers.IntegerField()
-    url = serializers.URLField(help_text="The entry's page.")
-    benchmark = serializers.CharField()
+    benchmark = serializers.CharField(source="benchmark.slug")
     method = serializers.CharField()
-    owner = serializers.CharField()
-    tracker = serializers.CharField(help_text="Empty for an upload.")
-    parameters = serializers.DictField()
+    visibility = serializers.ChoiceField(Visibility.values)
     created = serializers.DateTimeField()
     status = serializers.ChoiceField(Status.values)
+
+
+class SubmissionSerializer(SubmissionOutlineSerializer, MethodSerializer):
+    url = serializers.URLField(help_text="The entry's page.")
+    owner = serializers.CharField(allow_null=True, help_text="Null for an anonymous entry.")
+    team = serializers.IntegerField(allow_null=True, help_text="Which it is shared with.")
+    hidden = serializers.BooleanField(help_text="Whether an organiser has hidden it.")
+    tracker = serializers.CharField(help_text="Empty for an upload.")
+    parameters = serializers.DictField()
     progress = serializers.FloatField(help_text="From 0 to 1.")
     error = serializers.CharField(help_text="Why it failed; otherwise empty.")
     runs = serializers.IntegerField()
     frames_per_second = serializers.FloatField(allow_null=True)
     notes = NoteSerializer(many=True)
+    sealed = serializers.BooleanField(help_text="Whether the scores are held back until the close.")
     scores = serializers.DictField(
         child=values_field(),
         allow_null=True,
-        help_text="By sequence and COMBINED, as the mean over runs. Null until done.",
+        help_text="By sequence and COMBINED, as the mean over runs. Null until done, or if sealed.",
     )
     deviations = serializers.DictField(
         child=values_field(),
         allow_null=True,
-        help_text="Over runs, shaped as `scores`. Null until done, and for a single run.",
+        help_text="Over runs, shaped as `scores`. Null for a single run.",
     )
+
+    class Meta(MethodSerializer.Meta):
+        pass
+
+    def get_field_names(self, declared_fields: dict[str, object], info: object) -> list[str]:  # type: ignore[override]
+        return [*declared_fields, *self.Meta.fields]
 
 
 def describe(request: Request, submission: Submission, status: int = 200) -> Response:
-    found = summaries.summaries(submission) if submission.status == Status.DONE else {}
+    sees_scores = access.may(request.user, Action.SEE_SCORES, submission)
+    sees_author = access.may(request.user, Action.SEE_AUTHOR, submission)
+    is_scored = sees_scores and submission.status == Status.DONE
+    found = summaries.summaries(submission) if is_scored else {}
     deviations = {name: each.deviations for name, each in found.items() if each.deviations}
-    facts = vars(submission) | {
+    facts = {
+        **MethodSerializer(submission.method).data,
+        **({} if sees_author else dict.fromkeys(LINKS, "")),
+        **vars(submission),
         "url": request.build_absolute_uri(submission.get_absolute_url()),
-        "benchmark": submission.benchmark.slug,
-        "owner": submission.owner.username,
+        "benchmark": submission.benchmark,
+        "method": submission.method.name,
+        "owner": access.author_of(request.user, submission),
+        "team": submission.team_id if sees_author else None,
+        "visibility": submission.visibility,
         "progress": progress.overall(progress.progress_by_sequence(submission)),
         "runs": submission.run_count,
-        "notes": summaries.notes_of(submission),
+        "frames_per_second": submission.frames_per_second if is_scored else None,
+        "notes": summaries.notes_of(submission, on_files=sees_author, on_scores=sees_scores),
+        "sealed": not access.may(request.user, Action.SEE_SCORES, submission.benchmark),
         "scores": {name: each.means for name, each in found.items()} or None,
         "deviations": deviations or None,
     }
     return Response(SubmissionSerializer(facts).data, status=status)
 
 
-def _validated(request: Request, serializer_class: type[RunSerializer]) -> dict[str, Any]:
-    uploaded_files(request)  # a file discarded for its size must not read as a missing field
-    serializer = serializer_class(data=request.data)
-    serializer.is_valid(raise_exception=True)
-    return serializer.validated_data
+def managed(request: Request, pk: int) -> Submission:
+    return access.get_submission(request.user, pk, Action.MANAGE)
 
 
-def _managed(request: Request, pk: int) -> Submission:
-    submission = get_object_or_404(Submission, pk=pk)
-    access.require(request.user, access.Action.MANAGE, submission)
-    return submission
-
-
-CREATED = {201: SubmissionSerializer, "4XX": ErrorSerializer}
 DESCRIBED = {200: SubmissionSerializer, "4XX": ErrorSerializer}
 
 
-class Submit(APIView):
-    @extend_schema(request=NewSubmissionSerializer, responses=CREATED)
-    def post(self, request: Request, slug: str) -> Response:
-        """Upload a tracker's output, or run a built-in tracker. The input is checked at once."""
-        benchmark = get_object_or_404(Benchmark, slug=slug)
-        sent = _validated(request, NewSubmissionSerializer)
-        entry = (benchmark, signed_in(request), sent["method"])
-        if sent.get("tracker"):
-            submission = intake.submit_tracker(
-                *entry, sent["tracker"], sent.get("parameters"), sent["seeds"]
-            )
-        else:
-            submission = intake.submit_upload(*entry, as_sources(sent["file"]), sent["first_frame"])
-        return describe(request, submission, 201)
+@extend_schema(responses={200: SubmissionOutlineSerializer(many=True), "4XX": ErrorSerializer})
+class SubmissionList(generics.ListAPIView):
+    """Your entries and your teams', newest first."""
+
+    permission_classes = [IsAuthenticated]
+    serializer_class = SubmissionOutlineSerializer
+
+    def get_queryset(self) -> QuerySet[Submission]:
+        return access.own_and_shared(self.request.user)
 
 
 class SubmissionDetail(APIView):
     @extend_schema(responses=DESCRIBED)
     def get(self, request: Request, pk: int) -> Response:
         """An entry's status, and its scores once it is done."""
-        return describe(request, get_object_or_404(Submission, pk=pk))
+        return describe(request, access.get_submission(request.user, pk))
+
+    @extend_schema(request=ChangesSerializer, responses=DESCRIBED)
+    def patch(self, request: Request, pk: int) -> Response:
+        """Publish your entry, share it with a team, or describe its method."""
+        submission = managed(request, pk)
+        sharing.change(submission, validated(request, ChangesSerializer, partial=True))
+        return describe(request, submission)
 
     @extend_schema(responses={204: None, "4XX": ErrorSerializer})
     def delete(self, request: Request, pk: int) -> Response:
         """Delete your entry and its files."""
-        lifecycle.delete(_managed(request, pk).pk)
+        lifecycle.delete(managed(request, pk).pk)
         return Response(status=204)
-
-
-class AddRun(APIView):
-    @extend_schema(request=RunSerializer, responses=CREATED)
-    def post(self, request: Request, pk: int) -> Response:
-        """Upload another run of the same method. Scores become the mean over runs."""
-        submission = _managed(request, pk)
-        sent = _validated(request, RunSerializer)
-        sources = as_sources(sent["file"])
-        return describe(
-            request, intake.add_uploaded_run(submission, sources, sent["first_frame"]), 201
-        )
 
 
 class Cancel(APIView):
     @extend_schema(request=None, responses=DESCRIBED)
     def post(self, request: Request, pk: int) -> Response:
-        """Stop your unfinished entry."""
-        return describe(request, lifecycle.cancel(_managed(request, pk).pk))
+        """Stop your unfinished entry. That gives its quota back."""
+        return describe(request, lifecycle.cancel(managed(request, pk).pk))
 
 
 class Retry(APIView):
     @extend_schema(request=None, responses=DESCRIBED)
     def post(self, request: Request, pk: int) -> Response:
         """Take your failed or cancelled entry up again."""
-        return describe(request, lifecycle.retry(_managed(request, pk).pk))
+        submission = managed(request, pk)
+        throttle_submitting(request)
+        return describe(request, lifecycle.retry(submission.pk))
+
+
+class HidingSerializer(serializers.Serializer):
+    hidden = serializers.BooleanField()
+
+
+class Hiding(APIView):
+    @extend_schema(request=HidingSerializer, responses=DESCRIBED)
+    def put(self, request: Request, pk: int) -> Response:
+        """As an organiser, take a published entry off the board, or put it back."""
+        submission = access.get_submission(request.user, pk)
+        access.require(request.user, Action.MANAGE, submission.benchmark)
+        sharing.set_hidden(submission, validated(request, HidingSerializer)["hidden"])
+        return describe(request, submission)

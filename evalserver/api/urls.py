@@ -1,7 +1,16 @@
 from django.urls import path, re_path
 from drf_spectacular.views import SpectacularAPIView
 
-from evalserver.api import benchmarks, errors, frames, leaderboards, submissions
+from evalserver.api import (
+    benchmarks,
+    errors,
+    frames,
+    leaderboards,
+    organising,
+    submissions,
+    submitting,
+    teams,
+)
 
 app_name = "api"
 urlpatterns = [
@@ -9,9 +18,15 @@ urlpatterns = [
     path("benchmarks/", benchmarks.BenchmarkList.as_view()),
     path("benchmarks/<slug:slug>/", benchmarks.BenchmarkDetail.as_view()),
     path("benchmarks/<slug:slug>/leaderboard/", leaderboards.Leaderboard.as_view()),
-    path("benchmarks/<slug:slug>/submissions/", submissions.Submit.as_view(), name="submit"),
+    path("benchmarks/<slug:slug>/submissions/", submitting.Submit.as_view(), name="submit"),
+    path("benchmarks/<slug:slug>/history/", leaderboards.History.as_view(), name="history"),
+    path("benchmarks/<slug:slug>/test-split/", organising.TestSplit.as_view()),
+    path("benchmarks/<slug:slug>/truth/", organising.Truth.as_view()),
+    path("teams/", teams.TeamList.as_view()),
+    path("submissions/", submissions.SubmissionList.as_view()),
+    path("submissions/<int:pk>/hidden/", submissions.Hiding.as_view()),
     path("submissions/<int:pk>/", submissions.SubmissionDetail.as_view()),
-    path("submissions/<int:pk>/runs/", submissions.AddRun.as_view()),
+    path("submissions/<int:pk>/runs/", submitting.AddRun.as_view()),
     path("submissions/<int:pk>/cancel/", submissions.Cancel.as_view()),
     path("submissions/<int:pk>/retry/", submissions.Retry.as_view()),
     path(

@@ -6,10 +6,11 @@ from evalserver.benchmarks.models import Benchmark
 
 @admin.register(Benchmark)
 class BenchmarkAdmin(admin.ModelAdmin):
-    """Only what no stored score depends on can be changed here."""
+    """Hands a benchmark to another organiser. Its settings are on its own page."""
 
     list_display = ["title", "slug", "protocol_name", "truth_hidden"]
-    fields = ["title", "description", "credit", "truth_hidden"]
+    fields = ["owner"]
+    raw_id_fields = ["owner"]
 
     def has_add_permission(self, request: HttpRequest) -> bool:
         return False

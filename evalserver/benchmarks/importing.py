@@ -6,6 +6,7 @@ from functools import partial
 from django.db import transaction
 from django.utils.text import slugify
 
+from evalserver.accounts.models import User
 from evalserver.benchmarks.models import Benchmark, Sequence
 from evalserver.files import NewFiles, new_files
 from evalserver.tracking import open_recording
@@ -17,7 +18,11 @@ LONGEST_SLUG = 80
 
 
 def import_benchmark(
-    folder: BenchmarkFolder, slug: str | None = None, *, hidden: bool = False
+    folder: BenchmarkFolder,
+    slug: str | None = None,
+    *,
+    hidden: bool = False,
+    owner: User | None = None,
 ) -> tuple[Benchmark, bool]:
     """The benchmark, and whether it is new. Importing the same thing twice changes nothing."""
     offers = [_offers(sequence, folder.task) for sequence in folder.sequences]
@@ -31,6 +36,9 @@ def import_benchmark(
         thresholds=asdict(folder.protocol.thresholds),
         synthetic=folder.synthetic,
         truth_hidden=hidden,
+        owner=owner,
+        public=owner is None,
+        report=list(map(str, folder.notes)),
         offers=sorted(frozenset.intersection(*offers)),
     )
     if existing := Benchmark.objects.filter(slug=benchmark.slug).first():
@@ -59,7 +67,7 @@ def _offers(sequence: SequenceFolder, task: str) -> frozenset[Need]:
 def _checked_slug(slug: str) -> str:
     if not slug or slug.lower() != slugify(slug) or len(slug) > LONGEST_SLUG:
         raise InputError(
-            f"{slug!r} can't be part of an address. Give a --slug of up to {LONGEST_SLUG} "
+            f"{slug!r} can't be part of an address. Give a slug of up to {LONGEST_SLUG} "
             "letters, digits and hyphens."
         )
     return slug

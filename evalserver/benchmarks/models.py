@@ -1,27 +1,53 @@
+from dataclasses import replace
+
+from django.core.validators import BaseValidator, MaxValueValidator, MinValueValidator
 from django.db import models
 from django.db.models.signals import post_delete
 from django.dispatch import receiver
 from django.urls import reverse
+from django.utils import timezone
 
 from evalserver import files
+from evalserver.accounts.models import User
+from evalserver.teams.models import Team
 from metrics.formats import load_truth
 from metrics.protocols import Protocol, get_protocol
 from metrics.tables import GroundTruth, SequenceInfo
 
 
+def between(low: int, high: int) -> list[BaseValidator]:
+    return [MinValueValidator(low), MaxValueValidator(high)]
+
+
 class Benchmark(models.Model):
     slug = models.SlugField(max_length=80, unique=True)
-    title = models.TextField()
+    title = models.TextField(max_length=200)
     description = models.TextField(blank=True)
     credit = models.TextField(blank=True)
     task = models.CharField(max_length=20)
     protocol_name = models.CharField(max_length=40)
     thresholds = models.JSONField(default=dict)
+    ranked_by = models.CharField(max_length=40, blank=True)  # in place of the protocol's own
+    # Counts changes to the truth, the sequences and the rules. No board mixes two versions.
+    version = models.PositiveIntegerField(default=1)
     synthetic = models.BooleanField(default=False)
+    # One that the command line imported has no owner: the site's administrators organise it.
+    owner = models.ForeignKey(User, models.SET_NULL, "benchmarks", null=True, blank=True)
+    team = models.ForeignKey(Team, models.SET_NULL, "benchmarks", null=True, blank=True)
+    public = models.BooleanField(default=True)
+    # A test split is a benchmark in its own right, with its own board, dates and quota.
+    training_split = models.OneToOneField(
+        "self", models.SET_NULL, related_name="test_split", null=True, blank=True
+    )
     truth_hidden = models.BooleanField(default=False)
+    opens = models.DateTimeField(null=True, blank=True)
+    closes = models.DateTimeField(null=True, blank=True)
+    sealed_until_close = models.BooleanField(default=False)
+    quota = models.PositiveIntegerField(null=True, blank=True, validators=between(1, 10_000))
+    quota_hours = models.PositiveIntegerField(default=24, validators=between(1, 24 * 366))
     # The values of `trackers.Need` that every sequence meets.
     offers = models.JSONField(default=list)
-    sample = models.FileField(max_length=200, blank=True)
+    report = models.JSONField(default=list)  # the import's notes, which may quote the labels
     created = models.DateTimeField(auto_now_add=True)
 
     class Meta:
@@ -35,7 +61,12 @@ class Benchmark(models.Model):
 
     @property
     def protocol(self) -> Protocol:
-        return get_protocol(self.protocol_name, self.thresholds)
+        protocol = get_protocol(self.protocol_name, self.thresholds)
+        return replace(protocol, ranked_by=(self.ranked_by,)) if self.ranked_by else protocol
+
+    @property
+    def sealed(self) -> bool:
+        return self.sealed_until_close and (self.closes is None or timezone.now() < self.closes)
 
 
 class Sequence(models.Model):
@@ -55,6 +86,7 @@ class Sequence(models.Model):
     # All that a tracker may read, as names within a stored folder. The labels are never there.
     recording_folder = models.CharField(max_length=200)
     recording_files = models.JSONField(default=list)
+    sample = models.FileField(max_length=200, blank=True)  # a result to try an upload with
 
     class Meta:
         ordering = ["pk"]
@@ -91,7 +123,6 @@ class Sequence(models.Model):
             return load_truth(stream)
 
 
-post_delete.connect(files.delete_files_of, Benchmark)
 post_delete.connect(files.delete_files_of, Sequence)
 
 

@@ -1,26 +1,33 @@
 from django.db.models import Count, Sum
-from django.http import FileResponse, Http404, HttpRequest, HttpResponse
-from django.shortcuts import get_object_or_404, render
+from django.http import HttpRequest, HttpResponse, StreamingHttpResponse
+from django.shortcuts import render
 from django.views.decorators.http import require_safe
 
-from evalserver.benchmarks.models import Benchmark
+from evalserver import access
+from evalserver.benchmarks import kit
+from evalserver.downloads import zip_response
 from evalserver.submissions.models import Status, Submission
 
 
 @require_safe
 def home(request: HttpRequest) -> HttpResponse:
-    benchmarks = Benchmark.objects.annotate(
+    benchmarks = access.visible_benchmarks(request.user).annotate(
         sequence_count=Count("sequences"), frame_count=Sum("sequences__length")
-    ).order_by("synthetic", "title")
-    ranked = Submission.objects.filter(status=Status.DONE)
-    entries = dict(ranked.values_list("benchmark").annotate(Count("pk")))
-    cards = [(benchmark, entries.get(benchmark.pk, 0)) for benchmark in benchmarks]
+    )
+    ranked = Submission.objects.filter(status=Status.DONE, published__isnull=False, hidden=False)
+    methods = dict(ranked.values_list("benchmark").annotate(Count("method", distinct=True)))
+    cards = [(each, methods.get(each.pk, 0)) for each in benchmarks.order_by("synthetic", "title")]
     return render(request, "benchmarks/home.html", {"cards": cards})
 
 
 @require_safe
-def sample(request: HttpRequest, slug: str) -> FileResponse:
-    benchmark = get_object_or_404(Benchmark, slug=slug)
-    if not benchmark.sample:
-        raise Http404
-    return FileResponse(benchmark.sample.open(), as_attachment=True, filename=f"{slug}-sample.zip")
+def data(request: HttpRequest, slug: str) -> StreamingHttpResponse:
+    benchmark = access.get_benchmark(request.user, slug)
+    with_truth = access.may(request.user, access.Action.SEE_FRAMES, benchmark)
+    return zip_response(f"{slug}.zip", kit.data_members(benchmark, with_truth=with_truth))
+
+
+@require_safe
+def sample(request: HttpRequest, slug: str) -> StreamingHttpResponse:
+    benchmark = access.get_benchmark(request.user, slug)
+    return zip_response(f"{slug}-sample.zip", kit.sample_members(benchmark))

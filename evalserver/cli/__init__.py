@@ -1,12 +1,13 @@
 """The `evalserver` command. Each command imports what it needs only when it runs."""
 
 import argparse
+import gc
 import os
 import sys
 from collections.abc import Sequence
 from importlib import metadata
 
-from evalserver.cli import scoring, site, tracking
+from evalserver.cli import scoring, site, submitting, tracking
 from metrics.problems import InputError
 
 REFUSED = 2
@@ -19,9 +20,19 @@ def build_parser() -> argparse.ArgumentParser:
     )
     parser.add_argument("--version", action="version", version=metadata.version("evalserver"))
     commands = parser.add_subparsers(title="commands", required=True, metavar="COMMAND")
-    for group in (site, scoring, tracking):
+    for group in (site, scoring, submitting, tracking):
         group.add_commands(commands)
     return parser
+
+
+def run() -> None:
+    """The command as a process of its own."""
+    if sys.argv[1:2] in (["score"], ["check"]):
+        # These end in a moment, a quarter of which would go on sweeping what the imports made.
+        gc.disable()
+    status = main()
+    gc.freeze()
+    sys.exit(status)
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

@@ -33,6 +33,23 @@ def add_truth_arguments(parser: argparse.ArgumentParser) -> None:
     )
 
 
+def add_results_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "results",
+        metavar="RESULTS",
+        type=Path,
+        nargs="+",
+        help="a folder, an archive, or result files",
+    )
+    parser.add_argument(
+        "--first-frame",
+        type=int,
+        choices=(0, 1),
+        default=1,
+        help="0 where the results count frames from 0",
+    )
+
+
 def whole_number(low: int, high: int) -> Callable[[str], int]:
     def parse(text: str) -> int:
         if not text.isdecimal() or not low <= int(text) <= high:

@@ -4,12 +4,16 @@ import argparse
 import json
 import sys
 from collections.abc import Iterable
-from pathlib import Path
 from typing import Any
 
 import metrics
 from evalserver import environment
-from evalserver.cli.arguments import Commands, add_command, add_truth_arguments
+from evalserver.cli.arguments import (
+    Commands,
+    add_command,
+    add_results_arguments,
+    add_truth_arguments,
+)
 from evalserver.cli.tables import score_tables
 from metrics.problems import Note
 
@@ -18,20 +22,7 @@ def add_commands(commands: Commands) -> None:
     scoring = add_command(commands, "score", score)
     for parser in (scoring, add_command(commands, "check", check)):
         add_truth_arguments(parser)
-        parser.add_argument(
-            "results",
-            metavar="RESULTS",
-            type=Path,
-            nargs="+",
-            help="a folder, an archive, or result files",
-        )
-        parser.add_argument(
-            "--first-frame",
-            type=int,
-            choices=(0, 1),
-            default=1,
-            help="0 where the results count frames from 0",
-        )
+        add_results_arguments(parser)
     scoring.add_argument("--json", action="store_true", help="print every measure as JSON")
 
 

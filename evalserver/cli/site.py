@@ -27,6 +27,7 @@ def add_commands(commands: Commands) -> None:
     parser = add_command(commands, "adduser", add_user)
     parser.add_argument("name", metavar="NAME")
     parser.add_argument("--admin", action="store_true", help="may see and manage everything")
+    parser.add_argument("--organiser", action="store_true", help="may make benchmarks public")
 
     parser = add_command(commands, "worker", worker)
     parser.add_argument("--queue", choices=QUEUES, help="by default, both")
@@ -66,7 +67,7 @@ def add_user(options: argparse.Namespace) -> None:
     set_up_django()
     from evalserver.accounts import welcome
 
-    user = welcome.add_user(options.name, admin=options.admin)
+    user = welcome.add_user(options.name, admin=options.admin, organiser=options.organiser)
     print(f"{user.username} can choose a password here, once, within three days:")
     print(site_address() + welcome.welcome_path(user))
     print("API token:")

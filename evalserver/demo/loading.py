@@ -1,6 +1,5 @@
 """Loads the demo through the same doors as any user's benchmark and entries."""
 
-import shutil
 import tempfile
 from pathlib import Path
 
@@ -13,7 +12,7 @@ from evalserver.benchmarks.models import Benchmark
 from evalserver.demo import concourse
 from evalserver.demo.concourse import Flaws, Rows
 from evalserver.files import new_files
-from evalserver.submissions.intake import submit_tracker, submit_upload
+from evalserver.submissions.intake import draft, submit_tracker, submit_upload
 from metrics.formats import Source, read_benchmark
 
 SLUG = "demo"
@@ -36,13 +35,17 @@ def load_demo() -> None:
         benchmark, _ = import_benchmark(read_benchmark(folder / SLUG), SLUG)
         owner = add_user("demo")
         for method, flaws in UPLOADS.items():
-            archive = _flawed_results(truths, flaws, rng, folder)
-            submit_upload(benchmark, owner, method, [Source.from_path(archive)])
-        submit_tracker(benchmark, owner, "ByteTrack", "bytetrack")
+            results = sorted(_flawed_results(truths, flaws, rng, folder).iterdir())
+            submit_upload(
+                draft(benchmark, owner, method, "public"), list(map(Source.from_path, results))
+            )
+        submit_tracker(draft(benchmark, owner, "ByteTrack", "public"), "bytetrack")
         sample = _flawed_results(truths, SAMPLE, rng, folder)
-        with new_files("benchmarks") as files, sample.open("rb") as stream:
-            benchmark.sample = files.copy("sample.zip", stream)
-            benchmark.save()
+        with new_files("benchmarks") as files:
+            for sequence in benchmark.sequences.all():
+                with (sample / f"{sequence.name}.txt").open("rb") as stream:
+                    sequence.sample = files.copy(f"sample-{sequence.pk}.txt", stream)
+                sequence.save()
 
 
 def _flawed_results(
@@ -51,4 +54,4 @@ def _flawed_results(
     folder = scratch / "synthetic-results"
     for name, truth in truths.items():
         concourse.write_rows(folder / f"{name}.txt", concourse.flawed_copy(truth, flaws, rng))
-    return Path(shutil.make_archive(str(folder), "zip", folder))
+    return folder

@@ -25,6 +25,8 @@ def serve(host: str, port: int, *, demo: bool) -> None:
         port = listener.getsockname()[1]
         remember_address(f"http://{name}:{port}")
         any_name = host in EVERY_INTERFACE and not os.environ.get("EVALSERVER_URL")
+        # Or else each of the parser's threads reserves a large heap of its own.
+        os.environ.setdefault("MALLOC_ARENA_MAX", "2")
         os.environ.setdefault("EVALSERVER_HOSTS", "*" if any_name else name)
 
         if broker_socket := environment.embedded_broker_socket():
@@ -72,14 +74,15 @@ def _sole_server() -> FileLock:
 
 def _resume_work(*, alone: bool) -> None:
     from evalserver.submissions.lifecycle import score_again
-    from evalserver.submissions.models import Score
+    from evalserver.submissions.models import Score, Submission
     from evalserver.work.recovery import release_all
     from metrics.counts import SCORER_VERSION
 
     if alone:
         release_all()
     # A board never mixes the scores of two versions of the scorer.
-    score_again(Score.objects.exclude(scorer_version=SCORER_VERSION))
+    stale = Score.objects.exclude(scorer_version=SCORER_VERSION).values("run__submission")
+    score_again(Submission.objects.filter(pk__in=stale))
 
 
 def _accepts(path: Path) -> bool:

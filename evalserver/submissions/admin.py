@@ -8,8 +8,8 @@ from evalserver.submissions.models import Submission
 class SubmissionAdmin(admin.ModelAdmin):
     list_display = ["method", "benchmark", "owner", "status", "created"]
     list_filter = ["status", "benchmark"]
-    search_fields = ["method", "owner__username"]
-    fields = ["method"]
+    search_fields = ["method__name", "owner__username"]
+    fields = ["hidden"]
 
     def has_add_permission(self, request: HttpRequest) -> bool:
         return False

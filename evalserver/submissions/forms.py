@@ -1,15 +1,78 @@
-from typing import Any
+from typing import Any, cast
 
 from django import forms
 
 import trackers
-from evalserver.submissions.intake import DEFAULT_SEEDS, MOST_RUNS
-from evalserver.submissions.models import LONGEST_METHOD_NAME
+from evalserver.access import usual_team
+from evalserver.accounts.models import User
+from evalserver.benchmarks.models import Benchmark
+from evalserver.submissions.intake import DEFAULT_SEEDS, MOST_RUNS, draft
+from evalserver.submissions.models import LONGEST_METHOD_NAME, Method, Submission, Visibility
+from evalserver.teams.models import Team
 
 
-def method_field() -> forms.CharField:
-    help_text = "As the leaderboard will show it."
-    return forms.CharField(label="Method name", max_length=LONGEST_METHOD_NAME, help_text=help_text)
+class LinkField(forms.URLField):
+    def __init__(self, **options: Any) -> None:
+        super().__init__(assume_scheme="https", **options)
+
+
+class SharingForm(forms.Form):
+    visibility = forms.ChoiceField(
+        label="Who sees it", choices=Visibility.choices, required=False, initial=Visibility.PRIVATE
+    )
+    team = forms.ModelChoiceField(
+        Team.objects.none(), label="Share with a team", empty_label="No team", required=False
+    )
+
+    def __init__(self, *args: Any, owner: User, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.owner = owner
+        if teams := Team.objects.filter(memberships__user=owner):
+            cast("forms.ModelChoiceField[Team]", self.fields["team"]).queryset = teams
+        else:
+            del self.fields["team"]
+
+    def clean_visibility(self) -> str:
+        return self.cleaned_data["visibility"] or Visibility.PRIVATE
+
+
+class EntryForm(SharingForm):
+    method = forms.CharField(
+        label="Method name",
+        max_length=LONGEST_METHOD_NAME,
+        help_text="Entries under one name are versions of one method.",
+    )
+    field_order = ["method"]
+
+    def __init__(self, *args: Any, benchmark: Benchmark, name: str = "", **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.benchmark = benchmark
+        self.initial = {"method": name, "team": usual_team(self.owner, benchmark)}
+
+    def draft(self) -> Submission:
+        sent = self.cleaned_data
+        return draft(
+            self.benchmark, self.owner, sent["method"], sent["visibility"], sent.get("team")
+        )
+
+
+class MethodForm(forms.ModelForm):
+    class Meta:
+        model = Method
+        fields = ["name", "description", "paper_url", "code_url", "mode", "detections"]
+        labels = {"paper_url": "Link to the paper", "code_url": "Link to the code"}
+        widgets = {"description": forms.Textarea({"rows": 4})}
+        field_classes = dict.fromkeys(["paper_url", "code_url"], LinkField)
+        help_texts = {
+            "mode": "An online method uses no frame later than the one that it reports.",
+            "detections": "Public: only those that come with the benchmark.",
+        }
+
+    def clean_name(self) -> str:
+        name = self.cleaned_data["name"]
+        if self.instance.owner.methods.exclude(pk=self.instance.pk).filter(name=name).exists():
+            raise forms.ValidationError("You have another method of that name.")
+        return name
 
 
 class ManyFilesInput(forms.FileInput):
@@ -42,13 +105,7 @@ class RunForm(forms.Form):
         return 0 if self.cleaned_data.get("from_zero") else 1
 
 
-class UploadForm(RunForm):
-    method = method_field()
-    field_order = ["method"]
-
-
 class TrackerForm(forms.Form):
-    method = method_field()
     seeds = forms.IntegerField(
         label="Seeds",
         help_text="This tracker draws random numbers, so it runs once for each seed.",
@@ -59,7 +116,6 @@ class TrackerForm(forms.Form):
 
     def __init__(self, *args: Any, tracker: trackers.Tracker) -> None:
         super().__init__(*args)
-        self.fields["method"].initial = tracker.title
         if not tracker.stochastic:
             del self.fields["seeds"]
 

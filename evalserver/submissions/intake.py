@@ -12,8 +12,19 @@ from evalserver.accounts.models import User
 from evalserver.benchmarks.models import Benchmark
 from evalserver.benchmarks.recordings import why_not
 from evalserver.files import new_files
+from evalserver.submissions import quotas
 from evalserver.submissions.lifecycle import locked, settle
-from evalserver.submissions.models import Job, Run, Stage, Status, Submission, Upload
+from evalserver.submissions.models import (
+    Job,
+    Method,
+    Run,
+    Stage,
+    Status,
+    Submission,
+    Upload,
+    Visibility,
+)
+from evalserver.teams.models import Team
 from evalserver.work.queues import ring_on_commit
 from metrics.formats import Source, read_results, save_table
 from metrics.problems import InputError
@@ -22,15 +33,32 @@ DEFAULT_SEEDS = 5
 MOST_RUNS = 20
 
 
-def submit_upload(
-    benchmark: Benchmark, owner: User, method: str, sources: list[Source], first_frame: int = 1
+def draft(
+    benchmark: Benchmark,
+    owner: User,
+    method: str,
+    visibility: str = Visibility.PRIVATE,
+    team: Team | None = None,
 ) -> Submission:
-    submission = Submission(benchmark=benchmark, owner=owner, method=method)
-    return add_uploaded_run(submission, sources, first_frame)
+    """An entry that is saved, and its method with it, only once it is accepted."""
+    submission = Submission(
+        benchmark=benchmark, owner=owner, method=Method(owner=owner, name=method), team=team
+    )
+    submission.visibility = visibility
+    return submission
 
 
-def add_uploaded_run(submission: Submission, sources: list[Source], first_frame: int) -> Submission:
-    """Check and store one run's output. An unsaved submission is saved along with it."""
+def _save_draft(submission: Submission) -> None:
+    name = submission.method.name
+    submission.method, _ = Method.objects.get_or_create(owner=submission.owner, name=name)
+    submission.save()
+
+
+def submit_upload(
+    submission: Submission, sources: list[Source], first_frame: int = 1
+) -> Submission:
+    """Check and store one run's output: the first of a draft, or a further one of an entry."""
+    quotas.check(submission.benchmark, submission.owner)
     sequences = list(submission.benchmark.sequences.all())
     results = read_results(
         sources,
@@ -53,13 +81,15 @@ def add_uploaded_run(submission: Submission, sources: list[Source], first_frame:
             jobs.append(Job(run=run, sequence=sequence, stage=Stage.SCORING, result=stored))
 
         with transaction.atomic():
+            quotas.reserve(submission.benchmark, submission.owner)
             if submission.pk is None:
-                submission.save()
+                _save_draft(submission)
             run.submission = submission = locked(submission.pk)
             if reason := why_no_further_run(submission):
                 raise InputError(reason)
             run.number = submission.runs.count() + 1
             run.save()
+            quotas.charge(run)
             Upload.objects.bulk_create(uploads)
             ring_on_commit(Job.objects.bulk_create(jobs))
             settle(submission)
@@ -70,21 +100,20 @@ def why_no_further_run(submission: Submission) -> str | None:
     if submission.tracker:
         return "A built-in tracker's runs come from its seeds; none can be uploaded."
     if submission.status in (Status.FAILED, Status.CANCELLED):
-        return f"This entry has {submission.status}. Retry it first, or make a new one."
+        return "This entry has failed, or was cancelled. Retry it first, or make a new one."
     if submission.runs.count() >= MOST_RUNS:
         return f"An entry has at most {MOST_RUNS} runs."
     return None
 
 
 def submit_tracker(
-    benchmark: Benchmark,
-    owner: User,
-    method: str,
+    submission: Submission,
     tracker_name: str,
     parameters: Mapping[str, object] | None = None,
     seeds: int = DEFAULT_SEEDS,
 ) -> Submission:
-    """Queue a built-in tracker. One whose output no seed changes runs once."""
+    """Queue a built-in tracker for a draft. One whose output no seed changes runs once."""
+    benchmark = submission.benchmark
     try:
         tracker = trackers.get(tracker_name)
         if reason := why_not(tracker, benchmark):
@@ -95,14 +124,10 @@ def submit_tracker(
 
     sequences = list(benchmark.sequences.all())
     with transaction.atomic():
+        quotas.reserve(benchmark, submission.owner, built_in=True)
         # Defaults are stored too, so that the entry keeps its meaning when they change.
-        submission = Submission.objects.create(
-            benchmark=benchmark,
-            owner=owner,
-            method=method,
-            tracker=tracker.name,
-            parameters=asdict(chosen),
-        )
+        submission.tracker, submission.parameters = tracker.name, asdict(chosen)
+        _save_draft(submission)
         runs = Run.objects.bulk_create(
             Run(submission=submission, number=number, seed=seed)
             for number, seed in enumerate(range(seeds) if tracker.stochastic else [None], 1)
@@ -112,6 +137,7 @@ def submit_tracker(
             for run in runs
             for sequence in sequences
         )
+        quotas.charge(runs[0])
         ring_on_commit(jobs)
         settle(submission)
     return submission

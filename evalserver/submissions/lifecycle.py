@@ -6,10 +6,22 @@ from contextlib import contextmanager
 from django.db import transaction
 from django.db.models import QuerySet, Sum
 
-from evalserver.submissions.models import UNFINISHED, Job, Score, Stage, Status, Submission
+from evalserver.submissions import quotas
+from evalserver.submissions.models import (
+    UNFINISHED,
+    Charge,
+    Job,
+    Method,
+    Score,
+    Stage,
+    Status,
+    Submission,
+)
 from evalserver.submissions.summaries import summarise_combined
 from evalserver.work.queues import ring_on_commit
 from metrics.problems import InputError
+
+BATCH = 200  # entries; a query takes only so many parameters
 
 
 def locked(submission_id: int) -> Submission:
@@ -49,6 +61,12 @@ def settle(submission: Submission) -> None:
             submission.frames_per_second = cost["frames"] / cost["seconds"]
     submission.save()
 
+    charges = Charge.objects.filter(run__submission=submission, final=False)
+    if submission.status == Status.DONE:
+        charges.update(final=True)
+    elif not submission.unfinished:
+        charges.delete()
+
 
 def _status(states: set[tuple[str, str]]) -> Status:
     statuses = {status for status, _ in states}
@@ -85,21 +103,37 @@ def cancel(submission_id: int) -> Submission:
 
 def retry(submission_id: int) -> Submission:
     """Take a failed or cancelled entry up again. Finished sequences keep their scores."""
-    with changing(submission_id) as submission:
-        if submission.status not in (Status.FAILED, Status.CANCELLED):
-            raise InputError(f"There is nothing to retry: the entry is {submission.status}.")
-        requeue(jobs_of(submission).exclude(status=Status.DONE), times_lost=0)
+    with transaction.atomic():
+        found = Submission.objects.get(pk=submission_id)
+        # Each upload was charged, but a built-in tracker only once for all its seeds.
+        charged = found.runs.filter(number=1) if found.tracker else found.runs.all()
+        for run in charged.filter(charges=None):
+            quotas.reserve(found.benchmark, found.owner, built_in=bool(found.tracker))
+            quotas.charge(run)
+        with changing(submission_id) as submission:
+            if submission.status not in (Status.FAILED, Status.CANCELLED):
+                raise InputError(f"There is nothing to retry: the entry is {submission.status}.")
+            requeue(jobs_of(submission).exclude(status=Status.DONE), times_lost=0)
     return submission
 
 
-def score_again(scores: QuerySet[Score]) -> None:
-    """Score the entries with one of these scores anew, from their stored results."""
-    for submission_id in set(scores.values_list("run__submission", flat=True)):
-        with changing(submission_id) as submission:
-            Score.objects.filter(run__submission=submission).delete()
-            requeue(jobs_of(submission).filter(status=Status.DONE), stage=Stage.SCORING)
+def score_again(submissions: QuerySet[Submission]) -> None:
+    """Drop these entries' scores at once, and have them scored anew from their stored results."""
+    with transaction.atomic():
+        keys = list(submissions.select_for_update(of=["self"]).values_list("pk", flat=True))
+        for batch in (keys[start : start + BATCH] for start in range(0, len(keys), BATCH)):
+            jobs = Job.objects.filter(run__submission__in=batch, stage=Stage.SCORING)
+            # A running job loses its claim too, as it has read the old truth.
+            requeue(jobs.filter(status__in=[Status.DONE, Status.RUNNING]))
+            Score.objects.filter(run__submission__in=batch).delete()
+            Submission.objects.filter(pk__in=batch, status=Status.DONE).update(
+                status=Status.QUEUED, combined=None, deviations=None, frames_per_second=None
+            )
 
 
 def delete(submission_id: int) -> None:
     with transaction.atomic():
-        locked(submission_id).delete()
+        submission = locked(submission_id)
+        Charge.objects.filter(run__submission=submission, final=False).delete()
+        submission.delete()
+        Method.objects.filter(pk=submission.method_id, submissions=None).delete()

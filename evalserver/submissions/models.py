@@ -1,15 +1,19 @@
+from django.core.validators import URLValidator
 from django.db import models
 from django.db.models.signals import post_delete
 from django.urls import reverse
+from django.utils import timezone
 
 from evalserver import files
 from evalserver.accounts.models import User
 from evalserver.benchmarks.models import Benchmark, Sequence
+from evalserver.teams.models import Team
 from metrics.events import Events
 from metrics.formats import load_table
 from metrics.tables import Table
 
 LONGEST_METHOD_NAME = 100
+WEB_LINK = URLValidator(["http", "https"], message="Enter an http or https address.")
 
 
 class Status(models.TextChoices):
@@ -30,12 +34,54 @@ class Stage(models.TextChoices):
     SCORING = "scoring"
 
 
+class Visibility(models.TextChoices):
+    PRIVATE = "private", "Private: only you, and a team that you share it with"
+    PUBLIC = "public", "Published under your name"
+    ANONYMOUS = "anonymous", "Published anonymously, for review"
+
+
+class Mode(models.TextChoices):
+    ONLINE = "online"
+    OFFLINE = "offline"
+
+
+class Detections(models.TextChoices):
+    PUBLIC = "public"
+    PRIVATE = "private"
+
+
+def link_field() -> "models.URLField[str, str]":
+    return models.URLField(max_length=500, blank=True, validators=[WEB_LINK])
+
+
+class Method(models.Model):
+    """What a user's entries under one name have in common, on whichever benchmark."""
+
+    owner = models.ForeignKey(User, models.CASCADE, related_name="methods")
+    name = models.CharField(max_length=LONGEST_METHOD_NAME)
+    description = models.TextField(max_length=5000, blank=True)
+    paper_url = link_field()
+    code_url = link_field()
+    mode = models.CharField(max_length=12, choices=Mode, blank=True)
+    detections = models.CharField(max_length=12, choices=Detections, blank=True)
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["owner", "name"], name="one_method_a_name")]
+
+    def __str__(self) -> str:
+        return self.name
+
+
 class Submission(models.Model):
     """A method's entry: uploaded output, or a built-in tracker with its parameters."""
 
     benchmark = models.ForeignKey(Benchmark, models.CASCADE, related_name="submissions")
     owner = models.ForeignKey(User, models.CASCADE, related_name="submissions")
-    method = models.CharField(max_length=LONGEST_METHOD_NAME)
+    method = models.ForeignKey(Method, models.CASCADE, related_name="submissions")
+    team = models.ForeignKey(Team, models.SET_NULL, "submissions", null=True, blank=True)
+    published = models.DateTimeField(null=True, blank=True)  # private until then
+    anonymous = models.BooleanField(default=False)
+    hidden = models.BooleanField(default=False)  # by an organiser
     tracker = models.CharField(max_length=80, blank=True)
     parameters = models.JSONField(default=dict)
     created = models.DateTimeField(auto_now_add=True)
@@ -52,7 +98,7 @@ class Submission(models.Model):
         indexes = [models.Index(fields=["benchmark", "status"], name="submissions_by_status")]
 
     def __str__(self) -> str:
-        return self.method
+        return self.method.name
 
     def get_absolute_url(self) -> str:
         return reverse("submission", args=[self.pk])
@@ -60,6 +106,17 @@ class Submission(models.Model):
     @property
     def unfinished(self) -> bool:
         return self.status in UNFINISHED
+
+    @property
+    def visibility(self) -> Visibility:
+        if self.published is None:
+            return Visibility.PRIVATE
+        return Visibility.ANONYMOUS if self.anonymous else Visibility.PUBLIC
+
+    @visibility.setter
+    def visibility(self, chosen: str) -> None:
+        self.anonymous = chosen == Visibility.ANONYMOUS
+        self.published = None if chosen == Visibility.PRIVATE else self.published or timezone.now()
 
 
 class Run(models.Model):
@@ -79,6 +136,19 @@ class Run(models.Model):
 
     def __str__(self) -> str:
         return f"run {self.number}"
+
+
+class Charge(models.Model):
+    """One use of a benchmark's quota. It outlives its entry, so deleting that gains nothing."""
+
+    benchmark = models.ForeignKey(Benchmark, models.CASCADE, related_name="charges")
+    user = models.ForeignKey(User, models.CASCADE, related_name="charges")
+    run = models.ForeignKey(Run, models.SET_NULL, related_name="charges", null=True)
+    created = models.DateTimeField(default=timezone.now)
+    final = models.BooleanField(default=False)  # its scores came out, so it can't be given back
+
+    def __str__(self) -> str:
+        return f"{self.user} at {self.created}"
 
 
 class Upload(models.Model):

@@ -18,11 +18,9 @@ def scores_of(submission: Submission) -> QuerySet[Score]:
     return Score.objects.filter(run__submission=submission)
 
 
-def find_score(submission_id: int, sequence: str, run: int) -> Score:
-    scores = Score.objects.select_related("sequence", "run__submission__benchmark")
-    return get_object_or_404(
-        scores, run__submission=submission_id, sequence__name=sequence, run__number=run
-    )
+def find_score(submission: Submission, sequence: str, run: int) -> Score:
+    scores = scores_of(submission).select_related("sequence", "run")
+    return get_object_or_404(scores, sequence__name=sequence, run__number=run)
 
 
 def counts_by_run(submission: Submission) -> list[list[Counts]]:
@@ -58,9 +56,10 @@ def summaries(submission: Submission) -> dict[str, Summary]:
     return found
 
 
-def notes_of(submission: Submission) -> list[Note]:
+def notes_of(submission: Submission, *, on_files: bool, on_scores: bool) -> list[Note]:
+    """Notes on files quote their names, which could tell who an anonymous author is."""
     stored: Iterable[list[dict[str, str]]] = [
-        *submission.runs.values_list("notes", flat=True),
-        *scores_of(submission).values_list("notes", flat=True),
+        *(submission.runs.values_list("notes", flat=True) if on_files else ()),
+        *(scores_of(submission).values_list("notes", flat=True) if on_scores else ()),
     ]
     return list(dict.fromkeys(Note(**note) for notes in stored for note in notes))

@@ -10,5 +10,9 @@ urlpatterns = [
     path("cancel/", managing.change, {"action": lifecycle.cancel}, name="cancel"),
     path("retry/", managing.change, {"action": lifecycle.retry}, name="retry"),
     path("delete/", managing.delete, name="delete-submission"),
-    path("results.zip", managing.download, name="download-results"),
+    path("edit/", managing.edit, name="edit-submission"),
+    path("publish/", managing.publish, name="publish"),
+    path("hide/", managing.hide, name="hide"),
+    path("results.zip", managing.download_tracks, name="download-results"),
+    path("uploads/<int:upload>/", managing.download_upload, name="download-upload"),
 ]

@@ -5,7 +5,7 @@ import threading
 import time
 import uuid
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from datetime import timedelta
 
 from django.conf import settings
@@ -39,18 +39,16 @@ class Claim:
     def take(cls, job_id: int, stage: str) -> "Claim | None":
         """None where the job isn't waiting at that stage, so a repeated message does nothing."""
         waiting = Job.objects.filter(pk=job_id, stage=stage, status=Status.QUEUED)
-        job = waiting.select_related("sequence", "run__submission__benchmark").first()
-        if job is None:
+        submission_id = waiting.values_list("run__submission", flat=True).first()
+        if submission_id is None:
             return None
-        job.claim = uuid.uuid4()
-        try:
-            with changing(job.run.submission_id):
-                taken = waiting.update(
-                    status=Status.RUNNING, claim=job.claim, lease_ends=_lease_end()
-                )
-        except Submission.DoesNotExist:
-            return None
-        return cls(job) if taken else None
+        claim = uuid.uuid4()
+        with suppress(Submission.DoesNotExist), changing(submission_id):
+            waiting.update(status=Status.RUNNING, claim=claim, lease_ends=_lease_end())
+        # Read only now: whoever changes the truth or the rules from here on takes the claim away.
+        jobs = Job.objects.select_related("sequence", "run__submission__benchmark")
+        job = jobs.filter(pk=job_id, claim=claim).first()
+        return cls(job) if job else None
 
     @property
     def _held(self) -> QuerySet[Job]:

@@ -15,7 +15,10 @@ const content = (part) => part.outerHTML.replace(/csrfmiddlewaretoken" value="[^
 function replace(shown, fresh) {
   const { id, href } = shown.contains(document.activeElement) ? document.activeElement : {};
   const scrolled = shown.querySelector(".scroller")?.scrollLeft ?? 0;
+  const ticked = [...shown.querySelectorAll("input:checked")].map((box) => box.id);
   shown.replaceWith(fresh);
+  for (const box of fresh.querySelectorAll("[type=checkbox]")) box.checked = ticked.includes(box.id);
+  document.dispatchEvent(new Event("refreshed"));
   fresh.querySelector(".scroller")?.scrollTo(scrolled, 0);
   const same = (element) => (id && element.id === id) || (href && element.href === href);
   [...fresh.querySelectorAll("[id], a")].find(same)?.focus({ preventScroll: true });

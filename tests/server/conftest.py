@@ -13,6 +13,7 @@ DATA = Path(tempfile.mkdtemp(prefix="evalserver-test-"))
 os.environ["EVALSERVER_DATA"] = str(DATA)
 os.environ["EVALSERVER_HOSTS"] = "testserver"
 os.environ["DJANGO_SETTINGS_MODULE"] = "evalserver.settings"
+os.environ["EVALSERVER_TRIES_AN_HOUR"] = os.environ["EVALSERVER_API_REQUESTS_A_MINUTE"] = "100000"
 # Never the database or the broker of whoever runs the tests.
 os.environ.pop("REDIS_URL", None)
 os.environ.pop("DATABASE_URL", None)

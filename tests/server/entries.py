@@ -9,7 +9,7 @@ from django.test import Client
 
 from evalserver.accounts.models import User
 from evalserver.benchmarks.importing import import_benchmark
-from evalserver.submissions.intake import submit_upload
+from evalserver.submissions.intake import draft, submit_upload
 from evalserver.submissions.models import Submission
 from metrics.formats import Source, read_benchmark
 from tests.server.site import eventually
@@ -80,11 +80,12 @@ def finished(submission_id):
     return eventually(ended.first)
 
 
-def scored_entry(benchmark, owner, result=PERFECT, method="Mine"):
+def scored_entry(benchmark, owner, result=PERFECT, method=None, visibility="public", team=None):
     """The same result for every sequence, or a result for each by name."""
     names = benchmark.sequences.values_list("name", flat=True)
     results = result if isinstance(result, dict) else dict.fromkeys(names, result)
     sources = [Source.from_bytes(f"{name}.txt", content) for name, content in results.items()]
-    submission = finished(submit_upload(benchmark, owner, method, sources).pk)
+    entry = draft(benchmark, owner, method or unique("Method"), visibility, team)
+    submission = finished(submit_upload(entry, sources).pk)
     assert submission.status == "done", submission.error
     return submission

@@ -69,7 +69,7 @@ def test_everything_can_be_scored_again_from_the_stored_files(benchmark, user):
     scores = Score.objects.filter(run__submission=entry)
     scores.update(scorer_version=0, values={})
 
-    lifecycle.score_again(scores)
+    lifecycle.score_again(benchmark.submissions.all())
 
     assert finished(entry.pk).combined == entry.combined
     assert scores.get().values["CLR_FN"] == 1

@@ -1,23 +1,26 @@
 """An entry's page: its progress, and then sequences × measures."""
 
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import get_object_or_404, render
+from django.shortcuts import render
 from django.urls import reverse
 from django.views.decorators.http import require_safe
 
 from evalserver import access
+from evalserver.access import Action
 from evalserver.pages.tables import Row, cells, chosen_family, family_tabs, note_lines
 from evalserver.submissions import intake, progress, summaries
-from evalserver.submissions.models import Status, Submission
+from evalserver.submissions.models import Status, Upload
 from evalserver.submissions.summaries import COMBINED
 
 
 @require_safe
 def entry(request: HttpRequest, pk: int) -> HttpResponse:
-    submission = get_object_or_404(Submission.objects.select_related("benchmark", "owner"), pk=pk)
+    submission = access.get_submission(request.user, pk)
+    sees_scores = access.may(request.user, Action.SEE_SCORES, submission)
+    sees_author = access.may(request.user, Action.SEE_AUTHOR, submission)
     tabs = family_tabs(submission.benchmark.protocol)
     family = chosen_family(tabs, request.GET.get("family"))
-    by_sequence = summaries.summaries(submission)
+    by_sequence = summaries.summaries(submission) if sees_scores else {}
     combined = by_sequence.pop(COMBINED, None)
     rows = [
         Row(name, cells(family, summary), reverse("sequence", args=[pk, name]))
@@ -30,6 +33,7 @@ def entry(request: HttpRequest, pk: int) -> HttpResponse:
         if len(rows) > 1 and any(measure.key in spread.means for measure in family.measures):
             totals.append(Row("Deviation over sequences", cells(family, spread)))
     steps = [] if submission.status == Status.DONE else progress.progress_by_sequence(submission)
+    notes = summaries.notes_of(submission, on_files=sees_author, on_scores=sees_scores)
     context = {
         "benchmark": submission.benchmark,
         "submission": submission,
@@ -38,11 +42,15 @@ def entry(request: HttpRequest, pk: int) -> HttpResponse:
         "headline": combined and cells(tabs[0], combined),
         "rows": rows,
         "totals": totals,
-        "notes": note_lines(summaries.notes_of(submission)),
+        "notes": note_lines(notes),
         "parameters": sorted(submission.parameters.items()),
+        "uploads": Upload.objects.filter(run__submission=submission),
         "steps": steps,
         "fraction": steps and progress.overall(steps),
-        "may_manage": access.may(request.user, access.Action.MANAGE, submission),
+        "may_manage": access.may(request.user, Action.MANAGE, submission),
+        "is_organiser": access.may(request.user, Action.MANAGE, submission.benchmark),
+        "sees_scores": sees_scores,
+        "sees_author": sees_author,
         "takes_runs": not intake.why_no_further_run(submission),
     }
     return render(request, "submissions/entry.html", context)

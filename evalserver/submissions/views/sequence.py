@@ -15,8 +15,10 @@ def sequence(request: HttpRequest, pk: int, name: str) -> HttpResponse:
     run = request.GET.get("run", "1")
     if not run.isdecimal():
         raise Http404
-    score = find_score(pk, name, int(run[:9]))
-    submission = score.run.submission
+    submission = access.get_submission(request.user, pk, access.Action.SEE_SCORES)
+    score = find_score(submission, name, int(run[:9]))
+    is_named = access.may(request.user, access.Action.SEE_AUTHOR, submission)
+    notes = notes_of(submission, on_files=is_named, on_scores=True)
     overview, *families = family_tabs(submission.benchmark.protocol)
     summary = summarise([score.values])
     scored = scores_of(submission).select_related("run", "sequence").defer("values", "counts")
@@ -29,7 +31,7 @@ def sequence(request: HttpRequest, pk: int, name: str) -> HttpResponse:
         "runs": [each.run for each in scored if each.sequence == score.sequence],
         "headline": cells(overview, summary),
         "families": [(family, cells(family, summary)) for family in families],
-        "notes": note_lines(note for note in notes_of(submission) if note.sequence == name),
+        "notes": note_lines(note for note in notes if note.sequence == name),
         "may_see_frames": access.may(request.user, access.Action.SEE_FRAMES, submission),
     }
     return render(request, "submissions/sequence.html", context)

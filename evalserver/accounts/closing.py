@@ -1,0 +1,21 @@
+"""Deleting an account, without taking anyone else's work along."""
+
+from django.db import transaction
+
+from evalserver.accounts.models import User
+from evalserver.submissions.models import Submission
+from evalserver.teams import seats
+from metrics.problems import InputError
+
+
+def close_account(user: User) -> None:
+    with transaction.atomic():
+        other_administrators = User.objects.filter(is_superuser=True).exclude(pk=user.pk)
+        if user.is_superuser and not other_administrators.exists():
+            raise InputError("You are the site's only administrator. Add another one first.")
+        for membership in user.memberships.all():
+            seats.leave(membership)
+        # Other benchmarks pass to their team's admins and the site's administrators.
+        used = Submission.objects.exclude(owner=user).values("benchmark")
+        user.benchmarks.filter(public=False, team=None).exclude(pk__in=used).delete()
+        user.delete()

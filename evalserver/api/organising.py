@@ -1,0 +1,48 @@
+"""What organisers do, beyond the settings of `benchmarks`."""
+
+from drf_spectacular.utils import extend_schema
+from rest_framework import serializers
+from rest_framework.request import Request
+from rest_framework.response import Response
+from rest_framework.views import APIView
+
+from evalserver import access
+from evalserver.api.benchmarks import ArchiveSerializer, BenchmarkDetailSerializer, describe
+from evalserver.api.errors import ErrorSerializer
+from evalserver.api.fields import validated
+from evalserver.organising import changing, splitting
+from evalserver.throttling import throttle_submitting
+from evalserver.uploads import as_sources
+
+
+class DivisionSerializer(serializers.Serializer):
+    sequences = serializers.ListField(child=serializers.CharField(), max_length=10_000)
+
+
+class ReplacementSerializer(serializers.Serializer):
+    changed = serializers.ListField(child=serializers.CharField(), help_text="Sequences, by name.")
+
+
+class TestSplit(APIView):
+    @extend_schema(
+        request=DivisionSerializer,
+        responses={200: BenchmarkDetailSerializer, "4XX": ErrorSerializer},
+    )
+    def put(self, request: Request, slug: str) -> Response:
+        """Move these sequences to a test split with hidden truth, which is the answer."""
+        benchmark = access.get_benchmark(request.user, slug, access.Action.MANAGE)
+        access.require_both_splits(request.user, benchmark)
+        names = validated(request, DivisionSerializer)["sequences"]
+        return describe(request, splitting.divide(benchmark, names))
+
+
+class Truth(APIView):
+    @extend_schema(
+        request=ArchiveSerializer, responses={200: ReplacementSerializer, "4XX": ErrorSerializer}
+    )
+    def put(self, request: Request, slug: str) -> Response:
+        """Replace the labels of the sequences in this archive. All entries are scored again."""
+        benchmark = access.get_benchmark(request.user, slug, access.Action.MANAGE)
+        throttle_submitting(request)
+        (archive,) = as_sources([validated(request, ArchiveSerializer)["file"]])
+        return Response({"changed": changing.replace_truth(benchmark, archive)})

@@ -1,0 +1,99 @@
+"""Making an entry, or adding a run to one."""
+
+from typing import Any
+
+from drf_spectacular.utils import extend_schema
+from rest_framework import serializers
+from rest_framework.request import Request
+from rest_framework.response import Response
+from rest_framework.views import APIView
+
+from evalserver import access
+from evalserver.accounts.views import signed_in
+from evalserver.api.errors import ErrorSerializer
+from evalserver.api.fields import TeamField, validated
+from evalserver.api.submissions import SubmissionSerializer, describe, managed
+from evalserver.submissions import intake
+from evalserver.submissions.models import LONGEST_METHOD_NAME, Visibility
+from evalserver.throttling import throttle_submitting
+from evalserver.uploads import as_sources
+
+CREATED = {201: SubmissionSerializer, "4XX": ErrorSerializer}
+
+
+class RunSerializer(serializers.Serializer):
+    file = serializers.ListField(
+        child=serializers.FileField(allow_empty_file=True),
+        allow_empty=False,
+        help_text="An archive, or this field once for each result file.",
+    )
+    first_frame = serializers.IntegerField(
+        min_value=0, max_value=1, default=1, help_text="0 where the files count frames from 0."
+    )
+
+
+class NewSubmissionSerializer(RunSerializer):
+    method = serializers.CharField(max_length=LONGEST_METHOD_NAME)
+    visibility = serializers.ChoiceField(Visibility.values, default=Visibility.PRIVATE.value)
+    team = TeamField(required=False, help_text="A team of yours to share it with.")
+    tracker = serializers.CharField(
+        required=False, allow_blank=True, help_text="A built-in tracker, in place of `file`."
+    )
+    parameters = serializers.JSONField(
+        required=False, help_text="The tracker's settings, as a JSON object."
+    )
+    seeds = serializers.IntegerField(
+        min_value=1,
+        max_value=intake.MOST_RUNS,
+        default=intake.DEFAULT_SEEDS,
+        help_text="How many times a stochastic tracker runs.",
+    )
+
+    def get_fields(self) -> dict[str, serializers.Field]:
+        fields = super().get_fields()
+        fields["file"].required = False
+        return fields
+
+    def validate_parameters(self, parameters: object) -> object:
+        if not isinstance(parameters, dict):
+            raise serializers.ValidationError('Send a JSON object, such as {"name": 1}.')
+        return parameters
+
+    def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
+        if bool(attrs.get("file")) == bool(attrs.get("tracker")):
+            raise serializers.ValidationError("Send either `file` or `tracker`.")
+        if attrs.get("file") and attrs.get("parameters"):
+            raise serializers.ValidationError("`parameters` go with `tracker`, not with `file`.")
+        return attrs
+
+
+class Submit(APIView):
+    @extend_schema(request=NewSubmissionSerializer, responses=CREATED)
+    def post(self, request: Request, slug: str) -> Response:
+        """Upload a tracker's output, or run a built-in tracker. The input is checked at once."""
+        benchmark = access.get_benchmark(request.user, slug)
+        throttle_submitting(request)
+        sent = validated(request, NewSubmissionSerializer)
+        team = sent.get("team", access.usual_team(request.user, benchmark))
+        draft = intake.draft(
+            benchmark, signed_in(request), sent["method"], sent["visibility"], team
+        )
+        if tracker := sent.get("tracker"):
+            submission = intake.submit_tracker(
+                draft, tracker, sent.get("parameters"), sent["seeds"]
+            )
+        else:
+            submission = intake.submit_upload(draft, as_sources(sent["file"]), sent["first_frame"])
+        return describe(request, submission, 201)
+
+
+class AddRun(APIView):
+    @extend_schema(request=RunSerializer, responses=CREATED)
+    def post(self, request: Request, pk: int) -> Response:
+        """Upload another run of the same method. Scores become the mean over runs."""
+        submission = managed(request, pk)
+        access.require(request.user, access.Action.SEE, submission.benchmark)
+        throttle_submitting(request)
+        sent = validated(request, RunSerializer)
+        submission = intake.submit_upload(submission, as_sources(sent["file"]), sent["first_frame"])
+        return describe(request, submission, 201)

@@ -1,0 +1,1 @@
+"""What organisers do with a benchmark, from the browser or the API."""

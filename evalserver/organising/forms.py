@@ -1,0 +1,118 @@
+from typing import Any, cast
+
+from django import forms
+
+from evalserver.benchmarks.importing import LONGEST_SLUG
+from evalserver.benchmarks.models import Benchmark
+from evalserver.teams.models import Team
+from metrics.catalogue import Direction, measures_for
+from metrics.protocols import PROTOCOLS, Kind
+
+# With each one's label, help and greatest value.
+THRESHOLDS = {
+    Kind.BOXES: {
+        "coverage": ("Coverage threshold", "The least F of a passing pair, for AMI and fit.", 1),
+        "overlap": ("Overlap threshold", "The least IoU of a match, for CLEAR and Identity.", 1),
+    },
+    Kind.POINTS: {
+        "distance_mm": ("Distance threshold", "The farthest match on the floor, in mm.", 100_000),
+        "time_s": ("Time window", "How far a result may lie from a labelled instant, in s.", 3600),
+    },
+}
+LEAST_THRESHOLD = 0.001
+
+
+class ArchiveForm(forms.Form):
+    file = forms.FileField(label="Zip of the benchmark's folder", allow_empty_file=True)
+
+
+class CreationForm(ArchiveForm):
+    slug = forms.SlugField(
+        label="Short name",
+        max_length=LONGEST_SLUG,
+        help_text="Letters, digits and hyphens, for its address.",
+    )
+    protocol = forms.ChoiceField(
+        choices=[("", "As benchmark.toml says, or as the labels suggest")]
+        + [(name, protocol.title) for name, protocol in PROTOCOLS.items()],
+        required=False,
+    )
+
+
+def _moment() -> forms.DateTimeInput:
+    return forms.DateTimeInput({"type": "datetime-local", "step": 1}, "%Y-%m-%dT%H:%M:%S")
+
+
+class SettingsForm(forms.ModelForm):
+    protocol_name = forms.ChoiceField(label="Protocol")
+    ranked_by = forms.ChoiceField(label="Ranking measure", required=False)
+
+    GROUPS = {
+        "About": ["title", "description", "credit"],
+        "Who sees it": ["public", "team", "truth_hidden"],
+        "Scoring": ["protocol_name", "ranked_by", "coverage", "overlap", "distance_mm", "time_s"],
+        "Challenge": ["opens", "closes", "sealed_until_close", "quota", "quota_hours"],
+    }
+
+    class Meta:
+        model = Benchmark
+        fields = [
+            *("title", "description", "credit", "public", "team", "truth_hidden"),
+            *("protocol_name", "ranked_by"),
+            *("opens", "closes", "sealed_until_close", "quota", "quota_hours"),
+        ]
+        widgets = {
+            "title": forms.TextInput,
+            "credit": forms.TextInput,
+            "description": forms.Textarea({"rows": 4}),
+            "opens": _moment(),
+            "closes": _moment(),
+        }
+        labels = {
+            "public": "Public: anyone can see it, and submit",
+            "team": "Share with a team",
+            "truth_hidden": "Hide the ground truth, and all that is frame by frame",
+            "opens": "Opens (UTC)",
+            "closes": "Closes (UTC)",
+            "sealed_until_close": "Keep all scores sealed until it closes",
+            "quota_hours": "Quota window, in hours",
+        }
+        help_texts = {
+            "team": "Its members see the benchmark, and its admins organise it with you.",
+            "quota": "Entries that a user, and a team, may make in any one window. Empty for any.",
+        }
+
+    def __init__(self, *args: Any, instance: Benchmark, teams: list[int | None]) -> None:
+        super().__init__(*args, instance=instance)
+        protocol = instance.protocol
+        measures = measures_for(protocol).values()
+        choices = cast(dict[str, Any], self.fields)
+        choices["team"].queryset = Team.objects.filter(pk__in=[*teams, instance.team_id])
+        choices["team"].empty_label = "No team"
+        choices["protocol_name"].choices = [
+            (name, each.title) for name, each in PROTOCOLS.items() if each.kind is protocol.kind
+        ]
+        choices["ranked_by"].choices = [("", "The protocol's own")] + [
+            (each.key, each.key) for each in measures if each.direction is not Direction.NEITHER
+        ]
+        for name, (label, help_text, greatest) in THRESHOLDS[protocol.kind].items():
+            self.fields[name] = forms.FloatField(
+                label=label,
+                help_text=help_text,
+                initial=instance.thresholds[name],
+                min_value=LEAST_THRESHOLD,
+                max_value=greatest,
+            )
+
+    @property
+    def groups(self) -> list[tuple[str, list[forms.BoundField]]]:
+        return [
+            (heading, [self[name] for name in names if name in self.fields])
+            for heading, names in self.GROUPS.items()
+        ]
+
+    @property
+    def changes(self) -> dict[str, Any]:
+        own = {name: self.cleaned_data[name] for name in self.Meta.fields}
+        thresholds = {name: value for name, value in self.cleaned_data.items() if name not in own}
+        return own | {"thresholds": thresholds}

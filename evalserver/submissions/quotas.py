@@ -1,0 +1,89 @@
+"""How often a user may submit. Whatever they never saw a score for is given back."""
+
+from dataclasses import dataclass
+from datetime import UTC, datetime, timedelta
+
+from django.conf import settings
+from django.db.models import Q
+from django.utils import timezone
+
+from evalserver.accounts.models import User
+from evalserver.benchmarks.models import Benchmark
+from evalserver.submissions.models import UNFINISHED, Charge, Run
+from metrics.problems import InputError
+
+
+class QuotaError(InputError):
+    def __init__(self, message: str, next_allowed: datetime | None = None) -> None:
+        super().__init__(message)
+        self.next_allowed = next_allowed
+
+
+@dataclass(frozen=True)
+class Allowance:
+    left: int
+    next_allowed: datetime | None  # only when none is left
+
+
+def allowance(benchmark: Benchmark, user: User) -> Allowance | None:
+    """The least that the user, or any team of theirs, has left. None where there is no quota."""
+    if benchmark.quota is None or user.is_superuser:
+        return None
+    quota, window = benchmark.quota, timedelta(hours=benchmark.quota_hours)
+    recent = benchmark.charges.filter(created__gt=timezone.now() - window).order_by("-created")
+    # A team pays for all its members, so keeping an entry to oneself gains nothing.
+    teams = user.memberships.values_list("team", flat=True)
+    payers = [Q(user=user), *(Q(user__memberships__team=team) for team in teams)]
+    used = [list(recent.filter(each).values_list("created", flat=True)[:quota]) for each in payers]
+    freed = [times[-1] + window for times in used if len(times) == quota]
+    next_allowed = _whole_second_after(max(freed)) if freed else None
+    return Allowance(quota - max(map(len, used)), next_allowed)
+
+
+def _whole_second_after(moment: datetime) -> datetime:
+    return moment.replace(microsecond=0) + timedelta(seconds=1)
+
+
+def in_words(moment: datetime) -> str:
+    return f"{moment.astimezone(UTC):%Y-%m-%d %H:%M:%S} UTC"
+
+
+def why_closed(benchmark: Benchmark) -> str | None:
+    now = timezone.now()
+    if benchmark.opens and now < benchmark.opens:
+        return f"This benchmark opens for entries on {in_words(benchmark.opens)}."
+    if benchmark.closes and now >= benchmark.closes:
+        return f"This benchmark closed for entries on {in_words(benchmark.closes)}."
+    return None
+
+
+def check(benchmark: Benchmark, user: User, *, built_in: bool = False) -> None:
+    if reason := why_closed(benchmark):
+        raise InputError(reason)
+    left = allowance(benchmark, user)
+    if left and left.next_allowed:
+        raise QuotaError(
+            f"You or your team have used the quota of {benchmark.quota} in "
+            f"{benchmark.quota_hours} hours. The next is allowed at {in_words(left.next_allowed)}.",
+            left.next_allowed,
+        )
+    under_way = user.submissions.filter(status__in=UNFINISHED).exclude(tracker="")
+    if built_in and not user.is_superuser and under_way.count() >= settings.MOST_TRACKER_ENTRIES:
+        raise QuotaError(
+            f"You have {settings.MOST_TRACKER_ENTRIES} built-in trackers under way, which is the "
+            "limit. Wait for one to finish, or cancel it."
+        )
+
+
+def reserve(benchmark: Benchmark, user: User, *, built_in: bool = False) -> None:
+    """Check for certain. Simultaneous requests wait here until this transaction ends."""
+    User.objects.select_for_update(no_key=True).get(pk=user.pk)
+    current = Benchmark.objects.select_for_update(no_key=True).get(pk=benchmark.pk)
+    if current.version != benchmark.version:
+        raise InputError("The benchmark was changed while this was checked. Send it again.")
+    check(current, user, built_in=built_in)
+
+
+def charge(run: Run) -> None:
+    submission = run.submission
+    Charge.objects.create(benchmark=submission.benchmark, user=submission.owner, run=run)

@@ -1,0 +1,24 @@
+"""Changes to who sees an entry, and to how its method is described."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from django.db import transaction
+
+from evalserver.submissions.models import Submission
+
+OF_THE_ENTRY = ("visibility", "team")
+
+
+def change(submission: Submission, changes: Mapping[str, Any]) -> None:
+    for name, value in changes.items():
+        setattr(submission if name in OF_THE_ENTRY else submission.method, name, value)
+    with transaction.atomic():
+        # Only these fields, as a worker may be writing the others.
+        submission.save(update_fields=["published", "anonymous", "team"])
+        submission.method.save()
+
+
+def set_hidden(submission: Submission, hidden: bool) -> None:
+    submission.hidden = hidden
+    submission.save(update_fields=["hidden"])

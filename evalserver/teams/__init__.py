@@ -1,0 +1,1 @@
+"""Teams, which share private entries, private benchmarks and a quota."""

@@ -1,0 +1,47 @@
+from django.db import models
+from django.urls import reverse
+
+from evalserver.accounts.models import User
+
+
+class Role(models.TextChoices):
+    MEMBER = "member"  # sees what is shared with the team
+    ADMIN = "admin"  # also invites, removes, and organises the team's benchmarks
+
+
+class Team(models.Model):
+    name = models.CharField(max_length=80)
+    created = models.DateTimeField(auto_now_add=True)
+
+    class Meta:
+        ordering = ["name", "pk"]
+
+    def __str__(self) -> str:
+        return self.name
+
+    def get_absolute_url(self) -> str:
+        return reverse("team", args=[self.pk])
+
+
+class Seat(models.Model):
+    """A user's place in a team, whether held or only offered."""
+
+    team = models.ForeignKey(Team, models.CASCADE, related_name="%(class)ss")
+    user = models.ForeignKey(User, models.CASCADE, related_name="%(class)ss")
+    role = models.CharField(max_length=12, choices=Role, default=Role.MEMBER)
+
+    class Meta:
+        abstract = True
+        ordering = ["pk"]
+        constraints = [models.UniqueConstraint(fields=["team", "user"], name="one_%(class)s_each")]
+
+    def __str__(self) -> str:
+        return f"{self.user} in {self.team}"
+
+
+class Membership(Seat):
+    pass
+
+
+class Invitation(Seat):
+    pass

@@ -1,0 +1,51 @@
+"""Joining and leaving. A team with members always keeps an administrator."""
+
+from django.db import transaction
+
+from evalserver.accounts.models import User
+from evalserver.teams.models import Invitation, Membership, Role, Team
+from metrics.problems import InputError
+
+
+def found_team(name: str, founder: User) -> Team:
+    with transaction.atomic():
+        team = Team.objects.create(name=name)
+        team.memberships.create(user=founder, role=Role.ADMIN)
+    return team
+
+
+def invite(team: Team, username: str, role: str) -> None:
+    user = User.objects.filter(username__iexact=username, is_active=True).first()
+    if user is None:
+        raise InputError(f"There is no user {username!r}. They need an account first.")
+    if team.memberships.filter(user=user).exists():
+        raise InputError(f"{user.username} is in the team already.")
+    team.invitations.update_or_create(user=user, defaults={"role": role})
+
+
+def accept(invitation: Invitation) -> None:
+    with transaction.atomic():
+        invitation.team.memberships.get_or_create(
+            user=invitation.user, defaults={"role": invitation.role}
+        )
+        invitation.delete()
+
+
+def set_role(membership: Membership, role: str) -> None:
+    with transaction.atomic():
+        team = Team.objects.select_for_update().get(pk=membership.team_id)
+        team.memberships.filter(pk=membership.pk).update(role=role)
+        if not team.memberships.filter(role=Role.ADMIN).exists():
+            raise InputError("The team needs an administrator. Make someone else one first.")
+
+
+def leave(membership: Membership) -> None:
+    """What is theirs goes with them. The longest-standing member succeeds a last administrator."""
+    with transaction.atomic():
+        team = Team.objects.select_for_update().get(pk=membership.team_id)
+        membership.delete()
+        team.submissions.filter(owner=membership.user).update(team=None)
+        if (successor := team.memberships.first()) is None:
+            team.delete()
+        elif not team.memberships.filter(role=Role.ADMIN).exists():
+            set_role(successor, Role.ADMIN)
