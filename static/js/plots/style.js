@@ -31,6 +31,25 @@ export function axis(title, options = {}) {
   return { title: { text: title, standoff: 6 }, gridcolor: line, zerolinecolor: line, linecolor: line, ...options };
 }
 
+// Real buttons, as Plotly's own can't be reached from the keyboard. They follow the plot.
+function offerDownloads(element) {
+  if (element.nextElementSibling?.classList.contains("downloads")) return;
+  const title = element.closest("section, figure")?.querySelector("h2, h3, figcaption")?.textContent ?? "plot";
+  const row = Object.assign(document.createElement("div"), { className: "downloads" });
+  for (const format of ["svg", "png"]) {
+    const button = Object.assign(document.createElement("button"), { type: "button", textContent: format.toUpperCase() });
+    button.setAttribute("aria-label", `Save as ${button.textContent}: ${title}`);
+    button.addEventListener("click", () => {
+      const filename = (element.dataset.file ?? (element.id || title)).replace(/[^\p{L}\p{N}]+/gu, "-").slice(0, 120);
+      const size = { width: element.clientWidth, height: element.layout.height ?? element.clientHeight };
+      Plotly.downloadImage(element, { format, filename, ...size, scale: format === "png" ? 2 : 1 });
+    });
+    row.append(button);
+  }
+  element.after(row);
+}
+
+// Saved files are named by the element's data-file, or else by its id.
 export function draw(element, traces, layout) {
   const font = { family: getComputedStyle(document.body).fontFamily, size: 12, color: themeColour("muted") };
   const surface = themeColour("surface");
@@ -46,7 +65,8 @@ export function draw(element, traces, layout) {
   const config = {
     responsive: true,
     displaylogo: false,
-    modeBarButtons: [["zoomIn2d", "zoomOut2d", "resetScale2d", "toImage"]],
+    modeBarButtons: [["zoomIn2d", "zoomOut2d", "resetScale2d"]],
   };
+  offerDownloads(element);
   return Plotly.react(element, traces, { ...common, ...layout }, config);
 }
