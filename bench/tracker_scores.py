@@ -84,6 +84,8 @@ def warm_up(
 ) -> None:
     """Keep imports and compilation out of the timings."""
     recording = open_recording(benchmark.sequences[0].recording, benchmark.task)
+    if reason := tracker.why_not(benchmark.task, recording.offers(), benchmark.protocol.kind):
+        raise InputError(reason)
     opening = replace(recording, length=min(recording.length, WARM_UP_FRAMES))
     trackers.track(tracker, opening, tracker.parse_parameters(settings, benchmark.task))
 

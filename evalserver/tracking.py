@@ -3,11 +3,15 @@
 import time
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
 
 import trackers
-from metrics.formats import RecordingFolder, Source, read_detections
+from metrics.formats import RecordingFolder, read_detections
+from metrics.formats.room import Camera, Room
 from metrics.formats.zones import Zones
-from metrics.tables import BoxTable, Table
+from metrics.tables import BoxTable, PointTable, Table
 
 
 @dataclass(frozen=True)
@@ -19,12 +23,7 @@ class Tracked:
 
 
 def open_recording(folder: RecordingFolder, task: str) -> trackers.Recording:
-    detections = footage = None
-    if folder.detections:
-        table = read_detections(Source.from_path(folder.detections), folder.length)
-        detections = trackers.Detections(
-            frame=table.frame, box=table.box, confidence=table.confidence
-        )
+    footage = None
     if folder.video or folder.images:
         footage = trackers.Footage(video=folder.video, images=folder.images)
     return trackers.Recording(
@@ -32,9 +31,47 @@ def open_recording(folder: RecordingFolder, task: str) -> trackers.Recording:
         frame_rate=folder.frame_rate,
         size=folder.size,
         task=task,
-        detections=detections,
+        detections=_detections(folder.detections, folder),
         footage=footage,
         zones=_scene_zones(folder.zones or Zones()),
+        room=_room(folder.room, folder) if folder.room else None,
+    )
+
+
+def _detections(path: Path | None, folder: RecordingFolder) -> trackers.Detections | None:
+    if path is None:
+        return None
+    table = read_detections(folder.source(path), folder.length)
+    return trackers.Detections(frame=table.frame, box=table.box, confidence=table.confidence)
+
+
+def _room(room: Room, folder: RecordingFolder) -> trackers.Room:
+    return trackers.Room(
+        bounds=np.array(room.bounds) if room.bounds else None,
+        cameras=tuple(_camera(each, folder) for each in room.cameras),
+        microphones=tuple(
+            trackers.Microphone(
+                array=each.array, audio=each.audio, position=np.array(each.position)
+            )
+            for each in room.microphones
+        ),
+    )
+
+
+def _camera(camera: Camera, folder: RecordingFolder) -> trackers.Camera:
+    footage = None
+    if camera.video:
+        footage = trackers.Footage(video=camera.video, skip_frames=camera.skip_frames)
+    return trackers.Camera(
+        name=camera.name,
+        mount=camera.mount,
+        size=camera.size,
+        K=np.array(camera.K),
+        distortion=np.array(camera.distortion),
+        rvec=np.array(camera.rvec),
+        tvec=np.array(camera.tvec),
+        footage=footage,
+        detections=_detections(camera.detections, folder),
     )
 
 
@@ -72,5 +109,15 @@ def run_tracker(
     started = time.process_time()
     tracks = trackers.track(tracker, recording, parameters, seed=seed, progress=progress)
     seconds = time.process_time() - started
+    if isinstance(tracks, trackers.PointTracks):
+        return Tracked(point_table(tracks, recording), seconds)
     table = BoxTable(tracks.frame, tracks.id, tracks.box)
     return Tracked(table, seconds, tracks.activities, tracks.key_objects)
+
+
+def point_table(tracks: trackers.PointTracks, recording: trackers.Recording) -> PointTable:
+    """Every frame is an instant, so that a scorer can tell an empty room from a missing line."""
+    assert recording.frame_rate is not None  # or the tracker would have been refused
+    times = np.arange(recording.length) / recording.frame_rate
+    names, ids = np.unique(tracks.id, return_inverse=True)
+    return PointTable(times, tracks.frame - 1, ids, tracks.position, tuple(map(str, names)))

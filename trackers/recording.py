@@ -1,14 +1,15 @@
 """All that a tracker may know of a sequence."""
 
-from collections.abc import Generator
+from collections.abc import Generator, Sequence
 from dataclasses import dataclass, field
 from enum import StrEnum
 
 import numpy as np
-from numpy.typing import NDArray
 
+from trackers.detections import Detections
 from trackers.errors import TrackingError
 from trackers.footage import Footage, Image, read_frames
+from trackers.rooms import Camera, Room, read_views
 from trackers.zones import Zones
 
 TASKS = ("head", "face", "person", "room", "speaker")
@@ -19,31 +20,19 @@ class Need(StrEnum):
 
     DETECTIONS = "detections"
     FOOTAGE = "footage"
+    CAMERAS = "cameras"
+    CAMERA_DETECTIONS = "camera-detections"
+    CEILING_CAMERA = "ceiling-camera"
+    MICROPHONES = "microphones"
 
-
-@dataclass(frozen=True, kw_only=True, eq=False)
-class Detections:
-    """One row a detector's box, sorted by frame."""
-
-    frame: NDArray[np.int32]  # from 1
-    box: NDArray[np.float64]  # (rows, 4): left, top, width, height
-    confidence: NDArray[np.float64]  # on the detector's own scale
-
-    def __post_init__(self) -> None:
-        rows = len(self.frame)
-        if self.box.shape != (rows, 4) or self.confidence.shape != (rows,):
-            raise TrackingError("Each detection needs a frame, four box values and a confidence.")
-        if rows and (self.frame[0] < 1 or (self.frame[1:] < self.frame[:-1]).any()):
-            raise TrackingError("Detections must be sorted by frame, and frames count from 1.")
-
-    def __len__(self) -> int:
-        return len(self.frame)
-
-    def rows(self, frame: int) -> slice:
-        """Where one frame's detections lie in `box` and `confidence`."""
-        # A key of another type would make NumPy convert the whole column on every call.
-        key = self.frame.dtype.type(frame)
-        return slice(self.frame.searchsorted(key), self.frame.searchsorted(key, side="right"))
+    @property
+    def in_words(self) -> str:
+        return {
+            Need.CAMERAS: "video from at least two calibrated wall cameras",
+            Need.CAMERA_DETECTIONS: "detections from at least two calibrated cameras",
+            Need.CEILING_CAMERA: "video from a calibrated ceiling camera",
+            Need.MICROPHONES: "sound from at least two microphones",
+        }.get(self, self.value)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -55,6 +44,7 @@ class Recording:
     detections: Detections | None = None
     footage: Footage | None = None
     zones: Zones = field(default_factory=Zones)
+    room: Room | None = None
 
     def __post_init__(self) -> None:
         if self.task not in TASKS:
@@ -65,11 +55,34 @@ class Recording:
             raise TrackingError(f"The frame rate must be positive, but is {self.frame_rate}.")
 
     def offers(self) -> frozenset[Need]:
-        parts = {Need.DETECTIONS: self.detections, Need.FOOTAGE: self.footage}
-        return frozenset(need for need, part in parts.items() if part is not None)
+        room = self.room or Room()
+        met = {
+            Need.DETECTIONS: self.detections is not None,
+            Need.FOOTAGE: self.footage is not None,
+            Need.CAMERAS: len(room.filming("wall")) >= 2,
+            Need.CAMERA_DETECTIONS: len(room.detecting()) >= 2,
+            Need.CEILING_CAMERA: len(room.filming("ceiling")) >= 1,
+            Need.MICROPHONES: len(room.microphones) >= 2,
+        }
+        return frozenset(need for need in met if met[need])
 
     def frames(self) -> Generator[tuple[int, Image], None, None]:
         """Stream (number, BGR image) for frames 1 to `length`. Each call starts afresh."""
         if self.footage is None:
             raise TrackingError("This sequence has no footage.")
         return read_frames(self.footage, self.length, self.size)
+
+    def views(self, cameras: Sequence[Camera]) -> Generator[tuple[int, list[Image]], None, None]:
+        """Stream (number, one BGR image a camera) in step. Each call starts afresh."""
+        return read_views(cameras, self.length)
+
+    def through(self, camera: Camera) -> "Recording":
+        """What one of the room's cameras recorded, as a single view."""
+        return Recording(
+            length=self.length,
+            frame_rate=self.frame_rate,
+            size=camera.size,
+            task=self.task,
+            detections=camera.detections,
+            footage=camera.footage,
+        )

@@ -62,3 +62,36 @@ class Tracks:
             box=self.box[rows],
             evidence={name: column[rows] for name, column in self.evidence.items()},
         )
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class FramePoints:
+    """Who is where in the room at one frame. It is copied at once, like `FrameBoxes`."""
+
+    frame: int  # from 1
+    ids: ArrayLike  # whole numbers from 0, each at most once
+    positions: ArrayLike  # one row an id: x, y, z in mm
+    evidence: Mapping[str, ArrayLike] = field(default_factory=dict)
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class PointTracks:
+    """One row a person and frame, sorted by frame."""
+
+    frame: NDArray[np.int32]
+    id: NDArray[np.int64]
+    position: NDArray[np.float64]  # (rows, 3): x, y, z in mm
+    evidence: Mapping[str, NDArray[np.float64]] = field(default_factory=dict)  # NaN where unknown
+
+    def __len__(self) -> int:
+        return len(self.frame)
+
+    def select(self, rows: NDArray[np.bool_] | NDArray[np.intp]) -> Self:
+        """The rows that a mask or a list of indices picks."""
+        return replace(
+            self,
+            frame=self.frame[rows],
+            id=self.id[rows],
+            position=self.position[rows],
+            evidence={name: column[rows] for name, column in self.evidence.items()},
+        )

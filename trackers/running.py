@@ -9,13 +9,13 @@ from typing import Any
 
 import numpy as np
 
-from trackers.collecting import Collector, FaultyResultError, checked
+from trackers.collecting import BOXES, POINTS, Collector, FaultyResultError, Layout, checked
 from trackers.errors import ParameterError, TrackingError
 from trackers.recording import Need, Recording
-from trackers.results import Tracks
 from trackers.tracker import Tracker
 
 Progress = Callable[[float], None]
+FILMED = {Need.FOOTAGE, Need.CAMERAS, Need.CEILING_CAMERA}
 SLOW_STEPS_SHARE = 0.1  # of the progress, for the offline steps that report theirs
 
 
@@ -26,30 +26,32 @@ def track(
     *,
     seed: int = 0,
     progress: Progress | None = None,
-) -> Tracks:
+) -> Any:
     """Run a tracker, then its offline steps. The same seed gives the same tracks.
 
+    The result is `Tracks`, or `PointTracks` where the tracker yields points.
     `parameters` is the tracker's dataclass, or None for the task's defaults. `progress` gets the
     fraction done after every frame, and cancels the run by raising.
     """
     if reason := tracker.why_not(recording.task, recording.offers()):
         raise TrackingError(reason)
-    if tracker.yields != "boxes":
-        raise TrackingError(f"{tracker.title} yields {tracker.yields}; only boxes can be tracked.")
+    layout = BOXES if tracker.yields == "boxes" else POINTS
+    if layout is POINTS and recording.frame_rate is None:
+        raise TrackingError(f"{tracker.title} needs the frame rate. Give frameRate in seqinfo.ini.")
     if seed < 0:
         raise TrackingError(f"The seed can't be negative, but is {seed}.")
     parameters = _within_bounds(tracker, parameters, recording.task)
 
     stages = _stages(tracker, progress or (lambda fraction: None))
     try:
-        with _one_opencv_thread() if Need.FOOTAGE in tracker.needs else nullcontext():
+        with _one_opencv_thread() if tracker.needs & FILMED else nullcontext():
             results = tracker.run(recording, parameters, np.random.default_rng(seed))
-            tracks = _collect(results, recording.length, next(stages))
+            tracks = _collect(results, recording.length, layout, next(stages))
             for step in tracker.offline_steps:
                 revised = step(tracks, recording, parameters)
                 if isinstance(revised, Generator):
                     revised = _finish(revised, next(stages))
-                tracks = checked(revised, recording.length)
+                tracks = checked(revised, recording.length, layout)
     except FaultyResultError as fault:
         raise TrackingError(f"The tracker {tracker.name} {fault}.") from fault
     return tracks
@@ -80,7 +82,7 @@ def _stages(tracker: Tracker, progress: Progress) -> Iterator[Progress]:
     yield from repeat(between(1, 1))  # a plain function may return a generator too
 
 
-def _finish(step: Generator[float, None, Tracks], progress: Progress) -> Tracks:
+def _finish(step: Generator[float, None, object], progress: Progress) -> object:
     with closing(step):
         while True:
             try:
@@ -103,10 +105,10 @@ def _within_bounds(tracker: Tracker, parameters: Any, task: str) -> Any:
     return tracker.parse_parameters(asdict(parameters), task)
 
 
-def _collect(results: object, length: int, progress: Progress) -> Tracks:
+def _collect(results: object, length: int, layout: Layout, progress: Progress) -> Any:
     if not isinstance(results, Iterable):
         raise FaultyResultError("must yield its results, frame by frame")
-    collector = Collector(length)
+    collector = Collector(length, layout)
     try:
         for result in results:
             collector.add(result)
@@ -117,4 +119,4 @@ def _collect(results: object, length: int, progress: Progress) -> Tracks:
             results.close()
     if collector.last_frame < length:
         progress(1.0)
-    return checked(collector.tracks(), length)
+    return checked(collector.tracks(), length, layout)

@@ -9,13 +9,16 @@ import numpy as np
 
 from trackers.parameters import NoParameters, Parameter, describe
 from trackers.recording import TASKS, Need, Recording
-from trackers.results import FrameBoxes, Tracks
+from trackers.results import FrameBoxes, FramePoints, PointTracks, Tracks
 from trackers.settings import parse_settings
 
 # `Any` is the tracker's own parameter dataclass.
-Run = Callable[[Recording, Any, np.random.Generator], Iterable[FrameBoxes]]
+Run = Callable[[Recording, Any, np.random.Generator], Iterable[FrameBoxes | FramePoints]]
 # A slow step is a generator: it yields its fraction done, and returns the tracks.
 OfflineStep = Callable[[Tracks, Recording, Any], Tracks | Generator[float, None, Tracks]]
+PointStep = Callable[
+    [PointTracks, Recording, Any], PointTracks | Generator[float, None, PointTracks]
+]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -29,7 +32,7 @@ class Tracker:
     parameters: type[Any] = NoParameters  # a frozen dataclass of parameter() fields
     stochastic: bool = False  # whether the seed changes the result
     run: Run  # a generator of one result a frame
-    offline_steps: Sequence[OfflineStep] = ()  # each revises the whole run's tracks, in order
+    offline_steps: Sequence[OfflineStep | PointStep] = ()  # each revises the tracks, in order
 
     def __post_init__(self) -> None:
         """A faulty declaration fails here, where its author sees it, and not in a web form."""
@@ -45,12 +48,17 @@ class Tracker:
         for task in (None, *self.tasks):
             self.parse_parameters({}, task)
 
-    def why_not(self, task: str, offers: Collection[Need]) -> str | None:
-        """A sentence on why this can't run on such a benchmark, or None if it can."""
+    def why_not(self, task: str, offers: Collection[Need], scored: str | None = None) -> str | None:
+        """A sentence on why this can't run on such a benchmark, or None if it can.
+
+        `scored` is what the benchmark's protocol scores: "boxes" or "points".
+        """
         if task not in self.tasks:
             tasks = _listed([each for each in TASKS if each in self.tasks])
             return f"{self.title} is for {tasks} tracking, not {task} tracking."
-        if missing := sorted(self.needs.difference(offers)):
+        if scored not in (None, self.yields):
+            return f"{self.title} yields {self.yields}, but this benchmark scores {scored}."
+        if missing := [need.in_words for need in sorted(self.needs.difference(offers))]:
             return f"{self.title} needs {_listed(missing)}, which this benchmark lacks."
         return None
 

@@ -25,7 +25,8 @@ def stored_recording(sequence: Sequence) -> RecordingFolder:
 
 
 def why_not(tracker: trackers.Tracker, benchmark: Benchmark) -> str | None:
-    return tracker.why_not(benchmark.task, frozenset(map(trackers.Need, benchmark.offers)))
+    offers = frozenset(map(trackers.Need, benchmark.offers))
+    return tracker.why_not(benchmark.task, offers, benchmark.protocol.kind)
 
 
 def tracker_offers(benchmark: Benchmark) -> list[TrackerOffer]:

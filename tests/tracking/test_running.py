@@ -93,7 +93,7 @@ def test_a_faulty_offline_step_is_refused(step, message):
 
 
 def test_a_tracker_says_why_it_cannot_run():
-    tracker = tracker_of(tasks={"face", "head"}, needs=set(Need))
+    tracker = tracker_of(tasks={"face", "head"}, needs={Need.DETECTIONS, Need.FOOTAGE})
     assert tracker.why_not("face", set(Need)) is None
     assert tracker.why_not("room", set()) == "Toy is for head and face tracking, not room tracking."
     with pytest.raises(TrackingError, match="Toy needs footage, which this benchmark lacks"):

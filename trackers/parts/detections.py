@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from trackers.recording import Detections
+from trackers.detections import Detections
 
 # In pixels. Outside these a box shows nobody, and its area may vanish or overflow.
 SMALLEST_SIZE = 1e-3
