@@ -65,7 +65,7 @@ class Collector:
         self._id.frombytes(ids.astype(np.int64).tobytes())
         self._frame.extend([self.last_frame] * len(ids))
 
-    def tracks(self) -> Tracks | PointTracks:
+    def tracks(self) -> Any:
         return self.layout.tracks_type(
             frame=np.array(self._frame, np.int32),
             id=np.array(self._id, np.int64),

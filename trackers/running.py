@@ -82,7 +82,7 @@ def _stages(tracker: Tracker, progress: Progress) -> Iterator[Progress]:
     yield from repeat(between(1, 1))  # a plain function may return a generator too
 
 
-def _finish(step: Generator[float, None, object], progress: Progress) -> object:
+def _finish(step: Generator[float, None, Any], progress: Progress) -> Any:
     with closing(step):
         while True:
             try:
