@@ -69,9 +69,11 @@ def _label(frames: NDArray[np.int32], boxes: NDArray[np.float64], recording: Rec
         _mark_whiteboard(labels, path, present, zones.whiteboard, rate)
     for first, end in visits:
         passage = max(round(DOOR_SECONDS * rate), 1)
-        if span[first] > 1 and _at_door(path[first], recording):
+        from_board = AT_WHITEBOARD in labels[:first][-1:]
+        to_board = AT_WHITEBOARD in labels[end:][:1]
+        if span[first] > 1 and not from_board and _at_door(path[first], recording):
             _mark_passage(labels[first:end][:passage], ENTERS)
-        if span[end - 1] < recording.length and _at_door(path[end - 1], recording):
+        if span[end - 1] < recording.length and not to_board and _at_door(path[end - 1], recording):
             _mark_passage(labels[first:end][::-1][:passage], LEAVES)
     return labels
 

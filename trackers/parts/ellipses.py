@@ -26,12 +26,15 @@ def separations(first: Floats, second: Floats) -> Floats:
     return np.hypot(offsets[..., 0], offsets[..., 1])
 
 
-@njit(cache=True)
+@njit(cache=True, fastmath=True, error_model="numpy")
 def outline_gradients(gradients: Gradients, ellipses: Floats, lines: int, length: int) -> Floats:
     """The strongest gradient along each radial line across the outline, averaged over the lines."""
     height, width = gradients.shape[:2]
     turns = np.arange(lines) * (2 * math.pi / lines)
     cosines, sines = np.cos(turns), np.sin(turns)
+    offsets = np.arange(length) - (length - 1) / 2
+    # Without a taper, every ellipse within a line's length of an edge would fit alike.
+    tapers = 1 - np.abs(offsets) / length
     strengths = np.zeros(len(ellipses))
     for row in range(len(ellipses)):
         centre_x, centre_y, half_width, half_height, angle = ellipses[row]
@@ -43,12 +46,11 @@ def outline_gradients(gradients: Gradients, ellipses: Floats, lines: int, length
             step_x, step_y = reach_x / radius, reach_y / radius
             strongest = 0.0
             for step in range(length):
-                offset = step - (length - 1) / 2
+                offset = offsets[step]
                 x, y = centre_x + reach_x + offset * step_x, centre_y + reach_y + offset * step_y
                 if 0 <= x < width and 0 <= y < height:
-                    along = gradients[int(y), int(x), 0] * step_x
-                    along += gradients[int(y), int(x), 1] * step_y
-                    # Without the taper, every ellipse within a line's length would fit alike.
-                    strongest = max(strongest, abs(along) * (1 - abs(offset) / length))
+                    at_x, at_y = np.uint32(x), np.uint32(y)  # unsigned indices are much faster
+                    along = gradients[at_y, at_x, 0] * step_x + gradients[at_y, at_x, 1] * step_y
+                    strongest = max(strongest, abs(along) * tapers[step])
             strengths[row] += strongest / lines
     return strengths

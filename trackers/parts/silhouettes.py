@@ -59,7 +59,7 @@ def head_likeness(mask: Mask, ellipse: Floats) -> float:
 
 def find_heads(mask: Mask, least_likeness: float) -> tuple[Floats, Floats]:
     """Ellipses that don't overlap, best first, and their likenesses."""
-    found = _scan(mask, least_likeness)
+    found = _scan(mask, mask.any(axis=1), least_likeness)
     found = found[np.argsort(-found[:, 5], kind="stable")]
     kept = found[_distinct(found)]
     kept = kept[~on_bodies(kept[:, :5], kept[:, 5], kept).any(axis=1)]
@@ -86,7 +86,7 @@ def on_bodies(places: Floats, likenesses: Floats, heads: Floats) -> NDArray[np.b
 
 
 @njit(cache=True)
-def _scan(mask: Mask, least_likeness: float) -> Floats:
+def _scan(mask: Mask, occupied: NDArray[np.bool_], least_likeness: float) -> Floats:
     height, width = mask.shape
     found = np.empty((2000, 6))
     count = 0
@@ -94,7 +94,7 @@ def _scan(mask: Mask, least_likeness: float) -> Floats:
     while radius < LARGEST_HEAD * height / 2:
         stride = max(int(radius / 3), 1)
         for y in range(int(radius / 2), height, stride):
-            for x in range(0, width, stride):
+            for x in range(0, width if occupied[y] else 0, stride):
                 if not mask[y, x] or not _is_peak(mask, x, y, radius) or count == len(found):
                     continue
                 row = found[count]

@@ -15,7 +15,7 @@ Floats = NDArray[np.float64]
 Picture = NDArray[np.uint8]  # one channel
 
 RADIAL_LINES, LINE_LENGTH = 30, 5
-GRID = 12
+GRID = 10
 FULL_EDGE = 120.0  # of a 3×3 Sobel filter: a step of 30 grey levels
 FULL_OUTLINE = 680.0  # the same filter on the blurred mask
 SILHOUETTE_SHARE = 0.6

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from trackers.parameters import parameter
 from trackers.parts.head_steps import HeadParameters
 
-ILW_PARTICLES, ILW_ITERATIONS = 120, 6
+ILW_PARTICLES, ILW_ITERATIONS = 80, 4
 
 
 def evaluations(particles: int, iterations: int) -> int:

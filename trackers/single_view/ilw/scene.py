@@ -19,6 +19,7 @@ Floats = NDArray[np.float64]
 
 SIGNIFICANT_CHANGE = 0.05  # of a zone's pixels
 ARRIVAL_SECONDS = 2.0  # a head may stand out only some steps past the door
+OPPOSITE_LOOKS = 8  # a second, which is enough to see a passer-by
 LINGER_SECONDS = 0.3  # bridges frames in which the opposite view misses the head
 
 
@@ -60,17 +61,21 @@ def occluded_regions(
     if opposite is None or not opposite.occlusions:
         yield from repeat([], recording.length)
         return
-    other = replace(recording, footage=opposite.footage, size=None)
+    step = max(round(frame_rate(recording) / OPPOSITE_LOOKS), 1)
+    other = replace(
+        recording, footage=opposite.footage, size=None, frame_rate=frame_rate(recording) / step
+    )
     background = Background(other)
     linger = LINGER_SECONDS * frame_rate(recording)
     last_seen = dict.fromkeys(opposite.occlusions, -np.inf)
     with closing(other.frames()) as frames:
         for frame, picture in frames:
-            mask = background.foreground(shrink(picture))
-            centres = find_heads(mask, least_likeness)[0][:, :2] * picture.shape[1] / mask.shape[1]
-            for occlusion in last_seen:
-                if occlusion.trigger.holds(centres).any():
-                    last_seen[occlusion] = frame
+            if (frame - 1) % step == 0:
+                mask = background.foreground(shrink(picture))
+                scale = picture.shape[1] / mask.shape[1]
+                centres = find_heads(mask, least_likeness)[0][:, :2] * scale
+                seen_now = [each for each in last_seen if each.trigger.holds(centres).any()]
+                last_seen.update(dict.fromkeys(seen_now, frame))
             yield [each.region for each, seen in last_seen.items() if frame - seen <= linger]
 
 
