@@ -1,0 +1,1 @@
+"""Trackers that listen to microphone arrays, and the parts that they share."""
