@@ -1,0 +1,1 @@
+"""Synthetic trackers whose true quality is known, to check the statistics against."""

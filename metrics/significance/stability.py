@@ -1,0 +1,47 @@
+"""How stable ranks are, by drawing sequences and runs anew (the bootstrap)."""
+
+from collections.abc import Sequence
+from math import isnan
+
+import numpy as np
+
+from metrics.measure import Values
+from metrics.protocols import Protocol
+from metrics.ranking import rank_entries
+from metrics.significance.intervals import FEWEST_SEQUENCES
+from metrics.significance.tally import Array, Tally
+
+RESAMPLES = 400
+_DECIMALS = 10  # equal entries must tie, though their sums were rounded differently
+
+
+def rank_shares(tallies: Sequence[Tally], protocol: Protocol) -> list[list[float]] | None:
+    """For each entry, the share of resamples in which it comes first, second, and so on.
+
+    All entries get the same draw of sequences. None with too few sequences.
+    """
+    if tallies[0].sequence_count < FEWEST_SEQUENCES:
+        return None
+    rng = np.random.default_rng(0)
+    sequence_weights = _times_drawn(tallies[0].sequence_count, rng)
+    resampled = [_resampled(tally, sequence_weights, protocol.ranked_by, rng) for tally in tallies]
+    times = np.zeros((len(tallies), len(tallies)))
+    for entries in zip(*resampled, strict=True):
+        for index, standing in enumerate(rank_entries(entries, protocol)):
+            times[index, standing.rank - 1] += 1
+    return (times / RESAMPLES).tolist()
+
+
+def _times_drawn(count: int, rng: np.random.Generator) -> Array:
+    return rng.multinomial(count, np.full(count, 1 / count), RESAMPLES).astype(float)
+
+
+def _resampled(
+    tally: Tally, sequence_weights: Array, keys: Sequence[str], rng: np.random.Generator
+) -> list[Values]:
+    run_weights = _times_drawn(tally.run_count, rng) / tally.run_count
+    sums = np.einsum("dr,rdk->dk", run_weights, sequence_weights @ tally.addends)
+    return [
+        {key: None if isnan(value) else value for key, value in zip(keys, row, strict=True)}
+        for row in tally.values(sums, keys).round(_DECIMALS).tolist()
+    ]

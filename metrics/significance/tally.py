@@ -1,0 +1,109 @@
+"""An entry's counts as one array, so that any weighting of its sequences is a matrix product.
+
+The sums go back into the families' own classes for their formulas, as in `counts.combine`.
+"""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, fields
+from math import nan
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from metrics.counts import Counts
+from metrics.measure import Values, ratio
+
+Array = NDArray[np.float64]
+
+
+@dataclass(frozen=True)
+class _Added:
+    """A family whose counts are added over sequences before its ratios are taken."""
+
+    kind: type
+    places: list[int | slice]  # of each field in a row
+
+    @classmethod
+    def like(cls, part: Any, start: int) -> "_Added":
+        places: list[int | slice] = []
+        for value in vars(part).values():
+            width = len(value) if isinstance(value, tuple) else 1
+            places.append(slice(start, start + width) if isinstance(value, tuple) else start)
+            start += width
+        return cls(type(part), places)
+
+    def addends(self, part: Any) -> list[float]:
+        row: list[float] = []
+        for value in vars(part).values():
+            row += value if isinstance(value, tuple) else (value,)
+        return row
+
+    def values(self, sums: list[float]) -> Values:
+        return self.kind(*[sums[place] for place in self.places]).values()
+
+
+@dataclass(frozen=True)
+class _Averaged:
+    """AMI's measures: a sum of the values that are defined, and how many those are."""
+
+    places: dict[str, int]
+
+    @classmethod
+    def like(cls, part: Any, start: int) -> "_Averaged":
+        return cls({key: start + 2 * index for index, key in enumerate(part.values())})
+
+    def addends(self, part: Any) -> list[float]:
+        return [x for value in part.values().values() for x in (value or 0, value is not None)]
+
+    def values(self, sums: list[float]) -> Values:
+        return {key: ratio(sums[at], sums[at + 1]) for key, at in self.places.items()}
+
+
+class Tally:
+    def __init__(self, runs: Sequence[Sequence[Counts]], keys: Iterable[str]) -> None:
+        """Every run lists the same sequences in the same order. `keys` are the measures wanted."""
+        wanted = set(keys)
+        self._families: dict[str, _Added | _Averaged] = {}
+        self._family_of: dict[str, str] = {}
+        width = 0
+        for name in (field.name for field in fields(Counts)):
+            part = getattr(runs[0][0], name)
+            if part and (its_keys := wanted & part.values().keys()):
+                family = (_Averaged if name == "ami" else _Added).like(part, width)
+                self._families[name] = family
+                self._family_of |= dict.fromkeys(its_keys, name)
+                width += len(family.addends(part))
+        self.addends: Array = np.array([[self._row(each) for each in run] for run in runs], float)
+        self.run_count, self.sequence_count, _ = self.addends.shape
+        self.by_sequence: Array = self.addends.mean(axis=0)  # of the average run
+        self._sizes = np.array([max(each.totals.truths, 1) for each in runs[0]], float)
+
+    def _row(self, counts: Counts) -> list[float]:
+        row = []
+        for name, family in self._families.items():
+            row += family.addends(getattr(counts, name))
+        return row
+
+    def effective_sequences(self, key: str) -> float:
+        """Kish's count: where counts are added, a few large sequences outweigh the rest."""
+        if isinstance(self._families[self._family_of[key]], _Averaged):
+            return self.sequence_count
+        return float(self._sizes.sum() ** 2 / (self._sizes**2).sum())
+
+    def values(self, sums: Array, keys: Sequence[str]) -> Array:
+        """Rows of summed addends become rows of the measures, with NaN for an undefined one."""
+        families = [self._families[name] for name in {self._family_of[key] for key in keys}]
+        found = []
+        for row in sums.tolist():
+            values: Values = {}
+            for family in families:
+                values |= family.values(row)
+            found.append([nan if values[key] is None else values[key] for key in keys])
+        return np.array(found, float)
+
+    def combined(self, keys: Sequence[str], sequences: Sequence[int] | None = None) -> Array:
+        """As a leaderboard has it: each run combined over the sequences, then the runs' mean."""
+        chosen = self.addends if sequences is None else self.addends[:, list(sequences)]
+        by_run = np.ma.masked_invalid(self.values(chosen.sum(axis=1), keys))
+        return np.ma.filled(by_run.mean(axis=0), nan)
