@@ -3,6 +3,7 @@ from drf_spectacular.views import SpectacularAPIView
 
 from evalserver.api import (
     benchmarks,
+    comparisons,
     errors,
     frames,
     leaderboards,
@@ -20,6 +21,7 @@ urlpatterns = [
     path("benchmarks/<slug:slug>/leaderboard/", leaderboards.Leaderboard.as_view()),
     path("benchmarks/<slug:slug>/submissions/", submitting.Submit.as_view(), name="submit"),
     path("benchmarks/<slug:slug>/history/", leaderboards.History.as_view(), name="history"),
+    path("benchmarks/<slug:slug>/comparison/", comparisons.Compare.as_view()),
     path("benchmarks/<slug:slug>/test-split/", organising.TestSplit.as_view()),
     path("benchmarks/<slug:slug>/truth/", organising.Truth.as_view()),
     path("teams/", teams.TeamList.as_view()),

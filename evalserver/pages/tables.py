@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
 from evalserver.presenting import format_measure, format_value
-from metrics.catalogue import Family, Measure, families_for, headline
+from metrics.catalogue import Family, Measure, Unit, families_for, headline
 from metrics.problems import Note
 from metrics.protocols import Protocol
 from metrics.repeats import Summary
@@ -17,6 +17,7 @@ class Cell:
     text: str
     deviation: str | None = None
     best: bool = False
+    interval: str = ""
 
 
 @dataclass(frozen=True)
@@ -36,20 +37,29 @@ def chosen_family(tabs: list[Family], key: str | None) -> Family:
 
 
 def cells(
-    family: Family, summary: Summary, best: Mapping[str, float | None] | None = None
+    family: Family,
+    summary: Summary,
+    best: Mapping[str, float | None] | None = None,
+    intervals: Mapping[str, tuple[float, float]] | None = None,
 ) -> list[Cell]:
     found = []
     for measure in family.measures:
         value, deviation = summary.means.get(measure.key), summary.deviations.get(measure.key)
+        ends = (intervals or {}).get(measure.key, ())
         found.append(
             Cell(
                 measure,
                 format_measure(summary.means, measure),
                 None if deviation is None else format_value(deviation, measure),
                 best=value is not None and value == (best or {}).get(measure.key),
+                interval=" to ".join(format_value(_rounded(end, measure), measure) for end in ends),
             )
         )
     return found
+
+
+def _rounded(value: float, measure: Measure) -> float:
+    return round(value) if measure.unit is Unit.COUNT else value
 
 
 def note_lines(notes: Iterable[Note]) -> list[tuple[str, list[str]]]:

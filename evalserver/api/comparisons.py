@@ -1,0 +1,118 @@
+from drf_spectacular.utils import extend_schema, extend_schema_field
+from rest_framework import serializers
+from rest_framework.request import Request
+from rest_framework.response import Response
+from rest_framework.views import APIView
+
+from evalserver.api.errors import ErrorSerializer
+from evalserver.api.fields import Number, values_field
+from evalserver.comparisons.choosing import FEWEST_ENTRIES, MOST_ENTRIES
+from evalserver.comparisons.comparison import Comparison, compare
+from metrics.significance import Verdict
+
+
+def intervals_field() -> serializers.DictField:
+    return serializers.DictField(
+        child=serializers.ListField(child=Number(), min_length=2, max_length=2),
+        help_text="95% confidence intervals of the combined headline scores, each as [low, high]. "
+        "Empty with too few sequences; none for a score that is the same on every sequence.",
+    )
+
+
+class ComparisonQuery(serializers.Serializer):
+    entry = serializers.ListField(
+        child=serializers.IntegerField(min_value=1),
+        min_length=FEWEST_ENTRIES,
+        max_length=MOST_ENTRIES,
+        help_text="The id of a finished submission; repeat it for each.",
+    )
+    measure = serializers.CharField(
+        required=False,
+        help_text="The key of the measure to test. By default, the first that ranks.",
+    )
+
+
+class ContenderSerializer(serializers.Serializer):
+    id = serializers.IntegerField(source="submission.pk", help_text="The submission's.")
+    method = serializers.CharField(source="submission.method")
+    name = serializers.CharField(help_text="The method, with the id where two share a name.")
+    owner = serializers.CharField(
+        source="author", allow_null=True, help_text="Null for an anonymous entry."
+    )
+    runs = serializers.IntegerField(source="submission.run_count")
+    frames_per_second = serializers.FloatField(
+        source="submission.frames_per_second", allow_null=True
+    )
+    rank = serializers.IntegerField(help_text="Among the compared entries; shared by ties.")
+    rank_shares = serializers.ListField(
+        child=serializers.FloatField(),
+        allow_null=True,
+        help_text="The share of resamples in which it comes first, second, and so on. "
+        "Null with too few sequences.",
+    )
+    scores = values_field(source="summary.means", help_text="Combined; the mean over runs.")
+    deviations = values_field(source="summary.deviations", help_text="Over runs, if several.")
+    spread = values_field(
+        source="spread.means", help_text="The AMI measures' standard deviations over sequences."
+    )
+    intervals = intervals_field()
+
+
+class PairSerializer(serializers.Serializer):
+    ahead = serializers.IntegerField(
+        source="ahead.submission.pk", help_text="The id of the entry with the better score."
+    )
+    behind = serializers.IntegerField(source="behind.submission.pk")
+    difference = serializers.FloatField(source="test.difference", allow_null=True, min_value=0)
+    verdict = serializers.ChoiceField([each.value for each in Verdict], source="test.verdict")
+    p_value = serializers.FloatField(
+        source="test.p_value",
+        allow_null=True,
+        help_text="Two-sided, with Holm's correction for all the pairs. Null if there is no test.",
+    )
+    sentence = serializers.CharField(help_text="For people; its wording may change.")
+
+
+class ComparedSequenceSerializer(serializers.Serializer):
+    name = serializers.CharField()
+    scores = serializers.ListField(
+        child=values_field(),
+        help_text="For each of `entries`: the measure, and the fit (AMI_Fit or MOTP_mm).",
+    )
+
+
+class GroupSerializer(serializers.Serializer):
+    attribute = serializers.CharField()
+    value = serializers.CharField()
+    sequences = serializers.ListField(child=serializers.CharField())
+    scores = serializers.ListField(
+        child=Number(allow_null=True),
+        help_text="For each of `entries`: the measure, combined over these sequences.",
+    )
+
+
+class ComparisonSerializer(serializers.Serializer):
+    benchmark = serializers.CharField(source="benchmark.slug")
+    synthetic = serializers.BooleanField(source="benchmark.synthetic")
+    measure = serializers.CharField(source="measure.key")
+    entries = ContenderSerializer(source="contenders", many=True, help_text="Best first.")
+    pairs = PairSerializer(source="findings", many=True)
+    sequences = serializers.SerializerMethodField()
+    groups = GroupSerializer(many=True, help_text="The sequences by their attributes.")
+
+    @extend_schema_field(ComparedSequenceSerializer(many=True))
+    def get_sequences(self, found: Comparison) -> list[dict[str, object]]:
+        return [
+            {"name": each.name, "scores": [c.by_sequence[place].means for c in found.contenders]}
+            for place, each in enumerate(found.sequences)
+        ]
+
+
+class Compare(APIView):
+    @extend_schema(
+        parameters=[ComparisonQuery], responses={200: ComparisonSerializer, "4XX": ErrorSerializer}
+    )
+    def get(self, request: Request, slug: str) -> Response:
+        """Two to eight entries: intervals, a test of each pair, and how stable the ranks are."""
+        found = compare(request.user, slug, request.query_params)
+        return Response(ComparisonSerializer(found).data)

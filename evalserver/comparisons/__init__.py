@@ -1,0 +1,1 @@
+"""Two to eight entries of a benchmark, side by side."""

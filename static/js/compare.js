@@ -1,0 +1,33 @@
+// Draws a comparison's figures, from the data in its page.
+
+import { bars } from "./compare/bars.js";
+import { comparison, figures } from "./compare/entries.js";
+import { fitBySequence, heatMap } from "./compare/sequences.js";
+import { speed } from "./compare/speed.js";
+import { draw } from "./plots/style.js";
+
+const plots = {
+  "heat-map": heatMap,
+  ...Object.fromEntries(figures.map((figure) => [figure.name, (width) => bars(figure, width)])),
+  fit: fitBySequence,
+  speed,
+};
+
+// Inside the drawing, so that a saved picture says it too.
+const SYNTHETIC = { text: "Synthetic data", font: { size: 10 }, x: 1, y: 0, xanchor: "right", yanchor: "bottom", pad: { b: 3, r: 3 } };
+
+async function show() {
+  for (const [id, plot] of Object.entries(plots)) {
+    const element = document.getElementById(id);
+    if (!element) continue;
+    element.dataset.file = [comparison.benchmark, ...(comparison.synthetic ? ["synthetic"] : []), id].join("-");
+    const { traces, layout } = plot(element.clientWidth);
+    await draw(element, traces, { ...layout, ...(comparison.synthetic && { title: SYNTHETIC }) });
+  }
+}
+
+await show();
+document.getElementById("heat-map").on("plotly_click", ({ points: [{ x, y }] }) => {
+  location.assign(document.querySelector("#by-sequence tbody").rows[y].querySelectorAll("a")[x].href);
+});
+document.addEventListener("themechange", show);

@@ -1,0 +1,52 @@
+// A few measures side by side, with a bar for each entry.
+
+import { axis, plain, themeColour } from "../plots/style.js";
+import { entries, legendHeight, measures } from "./entries.js";
+
+const ROOM_FOR_A_NUMBER = 26;
+
+// How far a line reaches below and above its bar's end.
+function reach(entry, key, whiskers) {
+  if (whiskers === "spread") return [entry.spread[key], entry.spread[key]];
+  const interval = whiskers === "intervals" && entry.intervals[key];
+  return interval ? [entry.scores[key] - interval[0], interval[1] - entry.scores[key]] : [null, null];
+}
+
+export function bars({ keys, whiskers, from_one: fromOne }, width) {
+  // Rates that share an axis with other numbers stay fractions.
+  const inPercent = keys.every((key) => measures[key].unit === "%");
+  const scale = (value) => (value == null ? null : inPercent ? 100 * value : value);
+  const names = keys.map((key) => (fromOne.includes(key) ? `1 − ${measures[key].label} ↑` : `${measures[key].label} ${measures[key].arrow}`));
+  const barWidth = (0.8 * (width - 70)) / keys.length / entries.length;
+
+  const traces = entries.flatMap((entry, index) => {
+    const y = keys.map((key) => entry.scores[key] == null ? null : scale(fromOne.includes(key) ? 1 - entry.scores[key] : entry.scores[key]));
+    const [below, above] = [0, 1].map((side) => keys.map((key) => scale(reach(entry, key, whiskers)[side])));
+    const shared = { x: names, offsetgroup: `${index}`, legendgroup: `${index}` };
+    const bar = {
+      ...shared, type: "bar", name: entry.legend, y,
+      marker: { color: entry.colour, pattern: { shape: entry.pattern, fillmode: "overlay", fgcolor: themeColour("surface"), size: 6, solidity: 0.2 } },
+      error_y: { visible: above.some(Boolean), array: above, arrayminus: below, symmetric: false, color: themeColour("text"), thickness: 1, width: 3 },
+      hovertemplate: `${plain(entry.name)}<br>%{x}: %{y:.3~f}<extra></extra>`,
+    };
+    // A trace of their own puts the numbers above the lines, not across them.
+    const numbers = {
+      ...shared, type: "scatter", mode: "text", showlegend: false, hoverinfo: "skip", cliponaxis: false,
+      y: y.map((value, k) => Math.max(0, value + above[k])),
+      text: y.map((value) => value?.toFixed(inPercent ? 1 : 2) ?? "–"),
+      textposition: "top center", textfont: { size: 10 },
+    };
+    return barWidth >= ROOM_FOR_A_NUMBER ? [bar, numbers] : [bar];
+  });
+  const layout = {
+    height: 310 + legendHeight(width),
+    barmode: "group",
+    scattermode: "group",
+    bargap: 0.2,
+    scattergap: 0.2,
+    legend: { orientation: "h", x: 0, y: 1.05, yanchor: "bottom", traceorder: "normal" },
+    xaxis: axis("", { type: "category", automargin: true }),
+    yaxis: axis(inPercent ? "%" : "", { rangemode: "tozero" }),
+  };
+  return { traces, layout };
+}

@@ -1,0 +1,72 @@
+// Figures with a row for each sequence.
+
+import { axis, plain, themeColour } from "../plots/style.js";
+import { comparison, entries, fitKey, label, legendHeight, measures, scaled, titleOf, written } from "./entries.js";
+
+const { sequences } = comparison;
+const rows = sequences.map((_, row) => row);
+const ROOM_FOR_A_NUMBER = 34;
+
+// By position, as Plotly would take a name such as "2024" for a number.
+const sequenceAxis = (width, options) =>
+  axis("", {
+    tickvals: rows,
+    ticktext: sequences.map(({ name }) => label(name, width < 500 ? 14 : 32)),
+    range: [rows.length - 0.5, -0.5],
+    automargin: true,
+    zeroline: false,
+    ...options,
+  });
+
+export function heatMap(width) {
+  const key = comparison.measure;
+  const each = (cell) => sequences.map((sequence) => entries.map((entry, k) => cell(sequence.scores[k][key], entry, sequence)));
+  const columnWidth = (width - (width < 500 ? 120 : 240)) / entries.length;
+  const isSlanted = columnWidth < 90;
+  const trace = {
+    type: "heatmap",
+    z: each((value) => scaled(key, value)),
+    text: each((value) => written(key, value)),
+    texttemplate: columnWidth >= ROOM_FOR_A_NUMBER ? "%{text}" : "",
+    textfont: { size: 12 },
+    hovertext: each((value, entry, sequence) => `${plain(entry.name)}<br>${plain(sequence.name)}: ${written(key, value)}`),
+    hoverinfo: "text",
+    colorscale: [[0, themeColour("accent-wash")], [1, themeColour("accent")]],
+    reversescale: measures[key].arrow === "↓",
+    showscale: width >= 500,
+    colorbar: { title: { text: titleOf(key), side: "right" }, thickness: 10, outlinewidth: 0 },
+    xgap: 2,
+    ygap: 2,
+  };
+  const columns = {
+    side: "top",
+    tickvals: entries.map((_, k) => k),
+    ticktext: entries.map((entry) => label(entry.name, isSlanted ? 16 : Math.floor(columnWidth / 7))),
+    tickangle: isSlanted ? -60 : 0,
+    automargin: true,
+    showgrid: false,
+    zeroline: false,
+  };
+  const layout = {
+    height: Math.max(110, 28 * rows.length) + (isSlanted ? 120 : 55),
+    margin: { l: 8, r: 12, t: 30, b: 22 },
+    xaxis: axis("", columns),
+    yaxis: sequenceAxis(width, { showgrid: false }),
+  };
+  return { traces: [trace], layout };
+}
+
+export function fitBySequence(width) {
+  const traces = entries.map((entry, k) => ({
+    mode: "markers",
+    name: entry.legend,
+    x: sequences.map(({ scores }) => scaled(fitKey, scores[k][fitKey])),
+    // A little apart, so that equal values don't hide each other.
+    y: rows.map((row) => row + 0.4 * ((k + 0.5) / entries.length - 0.5)),
+    marker: { color: entry.colour, symbol: entry.symbol, size: 8 },
+    hovertext: sequences.map(({ name, scores }) => `${plain(entry.name)}<br>${plain(name)}: ${written(fitKey, scores[k][fitKey])}`),
+    hoverinfo: "text",
+  }));
+  const height = Math.max(310, 70 + 24 * rows.length) + legendHeight(width);
+  return { traces, layout: { height, xaxis: axis(titleOf(fitKey), { automargin: true }), yaxis: sequenceAxis(width) } };
+}
