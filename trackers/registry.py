@@ -20,6 +20,8 @@ BUILT_IN = [
     "trackers.single_view.pfi:PFI",
     "trackers.single_view.pfi:PF",
     "trackers.single_view.pfi:NN",
+    "trackers.acoustic.jpdaf:JPDAF",
+    "trackers.room.overhead:OVERHEAD",
 ]
 
 logger = logging.getLogger(__name__)

@@ -1,0 +1,31 @@
+"""The CLEAR 2007 top-view tracker: foreground blobs, assigned to person models by EM."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from trackers.recording import Need, Recording
+from trackers.results import FramePoints
+from trackers.room.overhead.parameters import OverheadParameters
+from trackers.tracker import Tracker
+
+
+def _run(
+    recording: Recording, parameters: OverheadParameters, rng: np.random.Generator
+) -> Iterator[FramePoints]:
+    # Imported late, so that listing the trackers loads no vision library.
+    from trackers.room.overhead.following import follow
+
+    return follow(recording, parameters)
+
+
+OVERHEAD = Tracker(
+    name="overhead",
+    title="Overhead blobs",
+    summary="Assigns the foreground blobs of a ceiling camera to person models by EM.",
+    tasks=frozenset({"room"}),
+    needs=frozenset({Need.CEILING_CAMERA}),
+    yields="points",
+    parameters=OverheadParameters,
+    run=_run,
+)

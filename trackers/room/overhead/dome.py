@@ -1,0 +1,73 @@
+"""A ceiling camera's picture in the coordinates of an ideal fisheye that looks straight down.
+
+A spot is a direction: its length is the angle from the vertical, in radians, and it points along
+the floor. Unlike pixels, spots don't depend on the lens, and a body's middle stays near the middle
+of its blob, however far out it stands.
+"""
+
+import math
+
+import cv2
+import numpy as np
+from numpy.typing import NDArray
+
+from trackers.errors import TrackingError
+from trackers.parts.blobs import Mask
+from trackers.parts.cameras import Projector
+from trackers.rooms import Camera
+
+Floats = NDArray[np.float64]
+
+CELLS = 160 * 120
+WIDEST_ANGLE = math.radians(80)
+BODY_HALF_HEIGHT = 700.0  # mm
+LEAST_HEADROOM = 300.0  # mm from a body's centre up to the camera
+
+
+class Dome:
+    """The picture as a grid of cells, each with its spot and its area among the spots."""
+
+    def __init__(self, camera: Camera, centre_height: float) -> None:
+        self.projector = Projector(camera)
+        self._centre_height = centre_height
+        self._drop = float(self.projector.centre[2] - centre_height)
+        if self._drop < LEAST_HEADROOM:
+            raise TrackingError(
+                f"The ceiling camera {camera.name} is {self.projector.centre[2]:.0f} mm above the "
+                "floor, too low to look down on people."
+            )
+        step = max(math.sqrt(camera.size[0] * camera.size[1] / CELLS), 1)
+        self._grid = (max(round(camera.size[0] / step), 2), max(round(camera.size[1] / step), 2))
+        columns, rows = (
+            (np.arange(cells) + 0.5) * pixels / cells - 0.5
+            for cells, pixels in zip(self._grid, camera.size, strict=True)
+        )
+        rays = self.projector.rays(np.stack(np.meshgrid(columns, rows), axis=-1))
+        angles = np.arccos(-rays[..., 2].clip(-1, 1))
+        self.spots: Floats = rays[..., :2] / np.sinc(angles / np.pi)[..., None]
+        down, across = np.gradient(self.spots, axis=(0, 1))
+        self.areas: Floats = abs(down[..., 0] * across[..., 1] - down[..., 1] * across[..., 0])
+        self._usable = (angles < WIDEST_ANGLE) & np.isfinite(self.areas)
+
+    def cells(self, mask: Mask) -> Mask:
+        """The cells that a mask of the whole picture mostly fills."""
+        filled = cv2.resize(mask * np.uint8(255), self._grid, interpolation=cv2.INTER_AREA) > 127
+        return (filled & self._usable).astype(np.uint8)
+
+    def in_room(self, spot: Floats) -> Floats:
+        """Where a spot's ray passes the height of a body's centre."""
+        angle = min(max(float(np.hypot(*spot)), 1e-9), WIDEST_ANGLE)
+        floor = self.projector.centre[:2] + spot * self._drop * math.tan(angle) / angle
+        return np.append(floor, self._centre_height)
+
+    def outline(self, spot: Floats, radius: float) -> Floats:
+        """The covariance of the spots that an upright body covers: round below the camera, and
+        longer the more it is seen from the side.
+        """
+        angle = min(max(float(np.hypot(*spot)), 1e-9), WIDEST_ANGLE)
+        distance = self._drop / math.cos(angle)
+        long = math.hypot(BODY_HALF_HEIGHT * math.sin(angle), radius) / distance
+        wide = radius / distance * angle / math.sin(angle)
+        outwards = spot / max(float(np.hypot(*spot)), 1e-9)
+        # A filled ellipse's deviations are half of its half axes.
+        return (wide**2 * np.eye(2) + (long**2 - wide**2) * np.outer(outwards, outwards)) / 4

@@ -1,0 +1,111 @@
+"""Person models, and the EM that shares the foreground out among them."""
+
+import math
+from dataclasses import dataclass, field
+from itertools import count
+
+import numpy as np
+from numpy.typing import NDArray
+
+from trackers.parts.blobs import Mask, find_blobs
+from trackers.room.overhead.dome import Dome, Floats
+from trackers.room.overhead.parameters import OverheadParameters
+
+REACH = 3.0  # deviations, within which a model claims foreground; its outline lies at 2
+VELOCITY_SECONDS = 0.25
+MOST_MODELS = 40
+
+
+@dataclass(eq=False)
+class PersonModel:
+    spot: Floats
+    velocity: Floats = field(default_factory=lambda: np.zeros(2))  # a second
+    id: int | None = None  # until it has had support for long enough
+    age: float = 0.0
+    unsupported_seconds: float = 0.0
+
+
+class PersonModels:
+    def __init__(self, dome: Dome, parameters: OverheadParameters, frame_rate: float) -> None:
+        self.models: list[PersonModel] = []  # oldest first
+        self._dome = dome
+        self._parameters = parameters
+        self._interval = 1 / frame_rate
+        self._ids = count(1)
+
+    def step(self, foreground: Mask) -> tuple[list[int], Floats]:
+        """The ids and room positions of the people in the next frame's mask."""
+        cells = self._dome.cells(foreground)
+        filled = np.nonzero(cells)
+        spots, areas = self._dome.spots[filled], self._dome.areas[filled]
+        if self.models:
+            self._fit(spots, areas)
+        cells[filled] = self._review(spots, areas)
+        self._start_models(cells)
+        shown = {
+            model.id: self._dome.in_room(model.spot)
+            for model in self.models
+            if model.id is not None
+        }
+        return list(shown), np.reshape(list(shown.values()), (-1, 3))
+
+    def _fit(self, spots: Floats, areas: Floats) -> None:
+        before = [model.spot for model in self.models]
+        for model in self.models:
+            model.spot = model.spot + model.velocity * self._interval
+        for _ in range(self._parameters.em_iterations):
+            squares = np.array([self._squares(model.spot, spots) for model in self.models])
+            sizes = np.array([self._area(model.spot) for model in self.models])
+            # The constant is a model of clutter, which takes what is out of everyone's reach.
+            densities = np.exp(-squares / 2)
+            shares = areas * densities / (densities.sum(axis=0) + math.exp(-(REACH**2) / 2))
+            for model, share, size in zip(self.models, shares, sizes, strict=True):
+                if share.sum() > self._parameters.keep_support * size / 2:
+                    model.spot = share @ spots / share.sum()
+                else:
+                    model.velocity = model.velocity / 2
+        rate = min(self._interval / VELOCITY_SECONDS, 1)
+        for model, spot in zip(self.models, before, strict=True):
+            model.velocity += rate * ((model.spot - spot) / self._interval - model.velocity)
+
+    def _review(self, spots: Floats, areas: Floats) -> NDArray[np.bool_]:
+        """Confirm and delete models by their support; return which cells nobody claims.
+
+        Older models are served first, so that of two on one person the younger starves.
+        """
+        settings = self._parameters
+        unclaimed = np.ones(len(spots), bool)
+        for model in list(self.models):
+            near = self._squares(model.spot, spots) < REACH**2
+            support = areas[near & unclaimed].sum() / self._area(model.spot)
+            is_new = model.id is None
+            supported = support >= (settings.birth_support if is_new else settings.keep_support)
+            model.age += self._interval
+            model.unsupported_seconds = (
+                0 if supported else model.unsupported_seconds + self._interval
+            )
+            if model.unsupported_seconds > (0 if is_new else settings.death_seconds):
+                self.models.remove(model)
+                continue
+            if is_new and model.age >= settings.birth_seconds:
+                model.id = next(self._ids)
+            unclaimed &= ~near
+        return unclaimed
+
+    def _start_models(self, unclaimed: Mask) -> None:
+        for blob in find_blobs(unclaimed, least_area=4)[: MOST_MODELS - len(self.models)]:
+            own = blob.mask.astype(bool)
+            spots, areas = self._dome.spots[blob.window][own], self._dome.areas[blob.window][own]
+            spot = areas @ spots / areas.sum()
+            if areas.sum() >= self._parameters.birth_support * self._area(spot) / 2:
+                self.models.append(PersonModel(spot))
+
+    def _squares(self, centre: Floats, spots: Floats) -> Floats:
+        """Squared Mahalanobis distances from a model."""
+        offsets = spots - centre
+        precision = np.linalg.inv(self._dome.outline(centre, self._parameters.person_radius))
+        return np.asarray(np.einsum("ij,ij->i", offsets @ precision, offsets))
+
+    def _area(self, spot: Floats) -> float:
+        outline = self._dome.outline(spot, self._parameters.person_radius)
+        return 4 * math.pi * math.sqrt(np.linalg.det(outline))
