@@ -1,0 +1,51 @@
+"""Scattered estimates -> stretches of speech: short gaps are filled and brief noises dropped."""
+
+from collections import deque
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+
+from trackers.acoustic.pairs import Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Estimate:
+    id: int
+    position: Floats
+
+
+def fill_pauses(estimates: Iterable[Estimate | None], longest: int) -> Iterator[Estimate | None]:
+    """Between two estimates of one target at most `longest` instants apart, it moves evenly."""
+    waiting: deque[Estimate | None] = deque()
+    for estimate in estimates:
+        if estimate is not None:
+            _fill_back(waiting, estimate)
+        waiting.append(estimate)
+        if len(waiting) > longest:
+            yield waiting.popleft()
+    yield from waiting
+
+
+def _fill_back(waiting: deque[Estimate | None], latest: Estimate) -> None:
+    for back, earlier in enumerate(reversed(waiting), 1):
+        if earlier is not None and earlier.id == latest.id:
+            stride = (earlier.position - latest.position) / back
+            for step in range(1, back):
+                waiting[-step] = Estimate(latest.id, latest.position + step * stride)
+            return
+
+
+def drop_noises(estimates: Iterable[Estimate | None], shortest: int) -> Iterator[Estimate | None]:
+    """Blank each run of estimates that lasts fewer than `shortest` instants."""
+    unproven: list[Estimate] = []
+    run = 0
+    for estimate in estimates:
+        if estimate is None:
+            yield from [None] * (len(unproven) + 1)
+            unproven, run = [], 0
+            continue
+        unproven.append(estimate)
+        run += 1
+        if run >= shortest:
+            yield from unproven
+            unproven = []
+    yield from [None] * len(unproven)
