@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALLED := .venv/installed
 
-.PHONY: run test lint pin
+.PHONY: run test test-postgresql lint pin
 
 # Options go through ARGS, as in: make run ARGS="--port 8080"
 run: $(INSTALLED)
@@ -10,6 +10,10 @@ run: $(INSTALLED)
 
 test: $(INSTALLED)
 	$(BIN)/pytest $(ARGS)
+
+# The site's tests again, on the server that EVALSERVER_TEST_POSTGRESQL names.
+test-postgresql: $(INSTALLED)
+	EVALSERVER_TEST_DATABASE=postgresql $(BIN)/pytest tests/server $(ARGS)
 
 lint: $(INSTALLED)
 	$(BIN)/ruff check

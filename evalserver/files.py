@@ -3,12 +3,15 @@
 import io
 import uuid
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from pathlib import Path
 from typing import IO, BinaryIO
 
 from django.core.files import File
-from django.core.files.storage import default_storage
+from django.core.files.storage import FileSystemStorage, default_storage
 from django.db import models, transaction
+
+CHUNK_BYTES = 2**18
 
 
 class NewFiles:
@@ -41,6 +44,18 @@ def new_files(kind: str) -> Iterator[NewFiles]:
         raise
 
 
+def read_part(name: str, part: range) -> Iterator[bytes]:
+    if bucket := getattr(default_storage, "bucket", None):
+        # Opening a file on S3 would fetch all of it.
+        answer = bucket.Object(name).get(Range=f"bytes={part[0]}-{part[-1]}")
+        yield from answer["Body"].iter_chunks(CHUNK_BYTES)
+        return
+    with default_storage.open(name) as stream:
+        stream.seek(part.start)
+        for start in part[::CHUNK_BYTES]:
+            yield stream.read(min(CHUNK_BYTES, part.stop - start))
+
+
 def delete_on_commit(names: list[str]) -> None:
     transaction.on_commit(lambda: _delete(names), robust=True)
 
@@ -54,3 +69,8 @@ def delete_files_of(instance: models.Model, **_: object) -> None:
 def _delete(names: list[str]) -> None:
     for name in filter(None, names):
         default_storage.delete(name)
+        if isinstance(default_storage, FileSystemStorage):
+            # Emptied folders go too, but not the few at the top, which others are writing to.
+            with suppress(OSError):
+                for folder in Path(name).parents[:-2]:
+                    Path(default_storage.path(str(folder))).rmdir()

@@ -51,6 +51,7 @@ INSTALLED_APPS = [
     "evalserver.teams",
     "evalserver.benchmarks",
     "evalserver.submissions",
+    "evalserver.replay",
     "evalserver.pages",
     "django.contrib.admin",
     "django.contrib.auth",
@@ -115,6 +116,15 @@ DATABASES = {"default": database | {"CONN_MAX_AGE": 600, "CONN_HEALTH_CHECKS": T
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
 MEDIA_ROOT = DATA_FOLDER / "files"
+if bucket := os.environ.get("EVALSERVER_S3_BUCKET"):
+    # The address and the keys come from the usual AWS_* variables.
+    STORAGES = {
+        "default": {
+            "BACKEND": "storages.backends.s3.S3Storage",
+            "OPTIONS": {"bucket_name": bucket, "max_memory_size": 2**24},
+        },
+        "staticfiles": {"BACKEND": "django.contrib.staticfiles.storage.StaticFilesStorage"},
+    }
 STATIC_URL = "/static/"
 STATICFILES_DIRS = [ASSETS / "static"]
 # Served where they are installed, so that there is no collectstatic step to forget.
@@ -210,24 +220,39 @@ CELERY_BROKER_URL = environment.broker_url()
 CELERY_BROKER_CONNECTION_MAX_RETRIES = None
 CELERY_BROKER_TRANSPORT_OPTIONS = {"socket_connect_timeout": 2}
 CELERY_TASK_IGNORE_RESULT = True
-# A busy worker reserves nothing, so an idle one takes the next job. A message delivered again
-# after the visibility timeout finds its row claimed, and does nothing.
+# A busy worker reserves nothing, so an idle one takes the next job. A message that Redis delivers
+# again after its visibility timeout can't take a claimed job, so a long run never starts twice.
 CELERY_TASK_ACKS_LATE = True
 CELERY_WORKER_PREFETCH_MULTIPLIER = 1
 CELERY_WORKER_HIJACK_ROOT_LOGGER = False
 CELERY_WORKER_CANCEL_LONG_RUNNING_TASKS_ON_CONNECTION_LOSS = False
 
 # A job whose worker has been silent for this long is queued again.
-LEASE_SECONDS = environment.whole_number("EVALSERVER_LEASE_SECONDS", 60)
+LEASE_SECONDS = environment.whole_number("EVALSERVER_LEASE_SECONDS", 30)
+
+QUEUE_HOURS = environment.whole_number("EVALSERVER_MAX_QUEUE_HOURS", 48)
+JOB_SECONDS = environment.whole_number("EVALSERVER_MAX_JOB_SECONDS", 4 * 3600)
+JOB_MEGABYTES = environment.whole_number("EVALSERVER_MAX_JOB_MEGABYTES", 6000)
+# What one job leaves behind must not count against the next.
+CELERY_WORKER_MAX_MEMORY_PER_CHILD = max(JOB_MEGABYTES // 4, 600) * 1000
 
 MOST_BENCHMARKS = environment.whole_number("EVALSERVER_MAX_BENCHMARKS", 10)
 MOST_TRACKER_ENTRIES = environment.whole_number("EVALSERVER_MAX_TRACKER_ENTRIES", 10)
 
+# A terminal gets only what is wrong; a log collector also gets every job and refusal.
+LOGS_AS_JSON = environment.flag("EVALSERVER_JSON_LOGS")
+LOG_FORMAT = {"format": "%(asctime)s %(levelname)s %(name)s %(message)s"}
+if LOGS_AS_JSON:
+    LOG_FORMAT["class"] = "pythonjsonlogger.json.JsonFormatter"
 LOGGING = {
     "version": 1,
     "disable_existing_loggers": False,
-    "formatters": {"plain": {"format": "{asctime} {levelname} {name}: {message}", "style": "{"}},
-    "handlers": {"console": {"class": "logging.StreamHandler", "formatter": "plain"}},
+    "formatters": {"chosen": LOG_FORMAT},
+    "handlers": {"console": {"class": "logging.StreamHandler", "formatter": "chosen"}},
     "root": {"handlers": ["console"], "level": "WARNING"},
-    "loggers": {"django": {"handlers": []}, "django.request": {"level": "ERROR"}},
+    "loggers": {
+        "django": {"handlers": []},
+        "django.request": {"level": "WARNING" if LOGS_AS_JSON else "ERROR"},
+        "evalserver": {"level": "INFO" if LOGS_AS_JSON else "WARNING"},
+    },
 }

@@ -15,7 +15,12 @@ from evalserver.uploads import uploaded_files
 
 def values_field(**options: Any) -> serializers.DictField:
     """Measure key -> value. Rates are fractions; an undefined value is null."""
-    return serializers.DictField(child=Number(allow_null=True), **options)
+    return _Values(child=Number(allow_null=True), **options)
+
+
+class _Values(serializers.DictField):
+    def to_representation(self, value: Any) -> Any:
+        return value  # stored as JSON already, and a board has thousands
 
 
 class Number(serializers.FloatField):

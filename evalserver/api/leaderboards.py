@@ -6,7 +6,7 @@ from rest_framework.response import Response
 from evalserver import access
 from evalserver.api.errors import ErrorSerializer
 from evalserver.api.fields import Number, values_field
-from evalserver.leaderboards.boards import Entry, published, ranked_entries
+from evalserver.leaderboards.boards import Entry, board_of, published
 from evalserver.leaderboards.selecting import SelectionQuery, selection_of
 from evalserver.submissions.models import Visibility
 from metrics.catalogue import measures_for
@@ -49,7 +49,7 @@ class Leaderboard(generics.GenericAPIView):
         """The finished entries, best first. With a token, your private ones are among them."""
         benchmark = access.get_benchmark(request.user, slug)
         selection = selection_of(request.query_params, strict=True)
-        page = self.paginate_queryset(ranked_entries(request.user, benchmark, selection))
+        page = self.paginate_queryset(board_of(request.user, benchmark, selection))
         return self.get_paginated_response(self.get_serializer(page, many=True).data)
 
 

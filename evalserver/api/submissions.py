@@ -10,11 +10,14 @@ from rest_framework.views import APIView
 
 from evalserver import access
 from evalserver.access import Action
+from evalserver.api.comparisons import intervals_field
 from evalserver.api.errors import ErrorSerializer
 from evalserver.api.fields import TeamField, validated, values_field
+from evalserver.comparisons.intervals import headline_intervals
 from evalserver.submissions import lifecycle, progress, sharing, summaries
-from evalserver.submissions.models import WEB_LINK, Method, Status, Submission, Visibility
+from evalserver.submissions.models import WEB_LINK, Fault, Method, Status, Submission, Visibility
 from evalserver.throttling import throttle_submitting
+from evalserver.work.turns import place_in_queue
 
 LINKS = ("paper_url", "code_url")
 
@@ -60,6 +63,13 @@ class SubmissionSerializer(SubmissionOutlineSerializer, MethodSerializer):
     parameters = serializers.DictField()
     progress = serializers.FloatField(help_text="From 0 to 1.")
     error = serializers.CharField(help_text="Why it failed; otherwise empty.")
+    fault = serializers.ChoiceField(
+        Fault.values, allow_blank=True, help_text="Whose, if it failed."
+    )
+    place_in_queue = serializers.IntegerField(
+        allow_null=True, help_text="While it waits; 1 is next."
+    )
+    no_worker = serializers.BooleanField(help_text="True while no worker is alive to serve it.")
     runs = serializers.IntegerField()
     frames_per_second = serializers.FloatField(allow_null=True)
     notes = NoteSerializer(many=True)
@@ -74,6 +84,7 @@ class SubmissionSerializer(SubmissionOutlineSerializer, MethodSerializer):
         allow_null=True,
         help_text="Over runs, shaped as `scores`. Null for a single run.",
     )
+    intervals = intervals_field()
 
     class Meta(MethodSerializer.Meta):
         pass
@@ -99,12 +110,15 @@ def describe(request: Request, submission: Submission, status: int = 200) -> Res
         "team": submission.team_id if sees_author else None,
         "visibility": submission.visibility,
         "progress": progress.overall(progress.progress_by_sequence(submission)),
+        "place_in_queue": place_in_queue(submission) if submission.unfinished else None,
+        "no_worker": submission.unfinished and progress.lacks_a_worker(submission),
         "runs": submission.run_count,
         "frames_per_second": submission.frames_per_second if is_scored else None,
         "notes": summaries.notes_of(submission, on_files=sees_author, on_scores=sees_scores),
         "sealed": not access.may(request.user, Action.SEE_SCORES, submission.benchmark),
         "scores": {name: each.means for name, each in found.items()} or None,
         "deviations": deviations or None,
+        "intervals": headline_intervals(submission) if is_scored else {},
     }
     return Response(SubmissionSerializer(facts).data, status=status)
 

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from drf_spectacular.utils import extend_schema
+from drf_spectacular.utils import OpenApiParameter, extend_schema
 from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
@@ -14,10 +14,18 @@ from evalserver.api.errors import ErrorSerializer
 from evalserver.api.fields import TeamField, validated
 from evalserver.api.submissions import SubmissionSerializer, describe, managed
 from evalserver.submissions import intake
+from evalserver.submissions.idempotency import RepeatedError, RequestKey
 from evalserver.submissions.models import LONGEST_METHOD_NAME, Visibility
 from evalserver.throttling import throttle_submitting
 from evalserver.uploads import as_sources
+from metrics.problems import InputError
 
+LONGEST_KEY = 200
+KEY_HEADER = OpenApiParameter(
+    "Idempotency-Key",
+    location="header",
+    description="Any text of yours. The same request, sent again with it, makes nothing new.",
+)
 CREATED = {201: SubmissionSerializer, "4XX": ErrorSerializer}
 
 
@@ -67,33 +75,44 @@ class NewSubmissionSerializer(RunSerializer):
         return attrs
 
 
-class Submit(APIView):
-    @extend_schema(request=NewSubmissionSerializer, responses=CREATED)
+class Idempotent(APIView):
+    def key_of(self, request: Request, sent: dict[str, Any]) -> RequestKey:
+        key = request.headers.get(KEY_HEADER.name, "")
+        if len(key) > LONGEST_KEY or not key.isprintable():
+            raise InputError(f"An Idempotency-Key has at most {LONGEST_KEY} printable characters.")
+        return RequestKey.of(key, [request.path, sent], as_sources(sent.get("file", ())))
+
+    def handle_exception(self, exc: Exception) -> Response:
+        if isinstance(exc, RepeatedError):
+            return describe(self.request, exc.submission, 201)
+        return super().handle_exception(exc)
+
+
+class Submit(Idempotent):
+    @extend_schema(request=NewSubmissionSerializer, parameters=[KEY_HEADER], responses=CREATED)
     def post(self, request: Request, slug: str) -> Response:
         """Upload a tracker's output, or run a built-in tracker. The input is checked at once."""
         benchmark = access.get_benchmark(request.user, slug)
         throttle_submitting(request)
         sent = validated(request, NewSubmissionSerializer)
-        team = sent.get("team", access.usual_team(request.user, benchmark))
-        draft = intake.draft(
-            benchmark, signed_in(request), sent["method"], sent["visibility"], team
-        )
-        if tracker := sent.get("tracker"):
-            submission = intake.submit_tracker(
-                draft, tracker, sent.get("parameters"), sent["seeds"]
-            )
+        key, owner = self.key_of(request, sent), signed_in(request)
+        team = sent.get("team", access.usual_team(owner, benchmark))
+        draft = intake.draft(benchmark, owner, sent["method"], sent["visibility"], team)
+        if name := sent.get("tracker"):
+            made = intake.submit_tracker(draft, name, sent.get("parameters"), sent["seeds"], key)
         else:
-            submission = intake.submit_upload(draft, as_sources(sent["file"]), sent["first_frame"])
-        return describe(request, submission, 201)
+            made = intake.submit_upload(draft, as_sources(sent["file"]), sent["first_frame"], key)
+        return describe(request, made, 201)
 
 
-class AddRun(APIView):
-    @extend_schema(request=RunSerializer, responses=CREATED)
+class AddRun(Idempotent):
+    @extend_schema(request=RunSerializer, parameters=[KEY_HEADER], responses=CREATED)
     def post(self, request: Request, pk: int) -> Response:
         """Upload another run of the same method. Scores become the mean over runs."""
         submission = managed(request, pk)
         access.require(request.user, access.Action.SEE, submission.benchmark)
         throttle_submitting(request)
         sent = validated(request, RunSerializer)
-        submission = intake.submit_upload(submission, as_sources(sent["file"]), sent["first_frame"])
+        sources, key = as_sources(sent["file"]), self.key_of(request, sent)
+        submission = intake.submit_upload(submission, sources, sent["first_frame"], key)
         return describe(request, submission, 201)

@@ -1,11 +1,10 @@
-from django.urls import path, re_path
+from django.urls import include, path, re_path
 from drf_spectacular.views import SpectacularAPIView
 
 from evalserver.api import (
     benchmarks,
     comparisons,
     errors,
-    frames,
     leaderboards,
     organising,
     submissions,
@@ -31,15 +30,6 @@ urlpatterns = [
     path("submissions/<int:pk>/runs/", submitting.AddRun.as_view()),
     path("submissions/<int:pk>/cancel/", submissions.Cancel.as_view()),
     path("submissions/<int:pk>/retry/", submissions.Retry.as_view()),
-    path(
-        "submissions/<int:pk>/sequences/<str:name>/timelines/",
-        frames.Timelines.as_view(),
-        name="timelines",
-    ),
-    path(
-        "submissions/<int:pk>/sequences/<str:name>/trajectories/",
-        frames.Trajectories.as_view(),
-        name="trajectories",
-    ),
+    path("", include("evalserver.replay.api.urls")),
     re_path("", errors.no_such_route),
 ]

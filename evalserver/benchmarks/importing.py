@@ -9,6 +9,7 @@ from django.utils.text import slugify
 from evalserver.accounts.models import User
 from evalserver.benchmarks.models import Benchmark, Sequence
 from evalserver.files import NewFiles, new_files
+from evalserver.replay.preparing import prepare_replay
 from evalserver.tracking import open_recording
 from metrics.formats import BenchmarkFolder, SequenceFolder, save_truth, truth_digest
 from metrics.problems import InputError, Problem
@@ -53,6 +54,8 @@ def import_benchmark(
         with transaction.atomic():
             benchmark.save()
             benchmark.sequences.set(sequences, bulk=False)
+            for sequence, source in zip(sequences, folder.sequences, strict=True):
+                prepare_replay(sequence, source.recording)
     return benchmark, True
 
 

@@ -23,9 +23,9 @@ def data_members(benchmark: Benchmark, *, with_truth: bool) -> dict[str, Member]
     """A benchmark folder. With the truth in it, `evalserver score` gives the server's scores."""
     members: dict[str, Member] = {"benchmark.toml": _text(_settings(benchmark))}
     for sequence in benchmark.sequences.all():
-        own: dict[str, Member] = {
-            name: f"{sequence.recording_folder}/{name}" for name in sequence.recording_files
-        }
+        own: dict[str, Member] = dict(
+            zip(sequence.recording_files, sequence.stored_recording_names, strict=True)
+        )
         if with_truth:
             own["gt/gt.txt"] = partial(_write_truth, sequence)
             if (frames := sequence.load_truth().annotated_frames) is not None:

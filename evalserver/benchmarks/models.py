@@ -118,6 +118,10 @@ class Sequence(models.Model):
         # In a template, `attributes.items` would be an attribute that is named "items".
         return sorted(self.attributes.items())
 
+    @property
+    def stored_recording_names(self) -> list[str]:
+        return [f"{self.recording_folder}/{name}" for name in self.recording_files]
+
     def load_truth(self) -> GroundTruth:
         with self.truth.open("rb") as stream:
             return load_truth(stream)
@@ -128,5 +132,4 @@ post_delete.connect(files.delete_files_of, Sequence)
 
 @receiver(post_delete, sender=Sequence)
 def delete_recording(instance: Sequence, **_: object) -> None:
-    folder = instance.recording_folder
-    files.delete_on_commit([f"{folder}/{name}" for name in instance.recording_files])
+    files.delete_on_commit(instance.stored_recording_names)

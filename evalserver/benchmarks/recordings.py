@@ -1,10 +1,12 @@
 """A stored sequence's footage and detections, and the trackers that can use them."""
 
+import shutil
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 from django.conf import settings
-from django.core.files.storage import default_storage
+from django.core.files.storage import FileSystemStorage, default_storage
+from filelock import FileLock
 
 import trackers
 from evalserver.benchmarks.models import Benchmark, Sequence
@@ -18,10 +20,28 @@ class TrackerOffer:
 
 
 def stored_recording(sequence: Sequence) -> RecordingFolder:
-    folder = Path(default_storage.path(sequence.recording_folder))
+    folder = _local_folder(sequence)
     recording = read_recording(folder, limits=settings.LIMITS)
     # Without a seqinfo.ini, the length that results are checked against was settled at import.
     return replace(recording, name=sequence.name, length=sequence.length)
+
+
+def _local_folder(sequence: Sequence) -> Path:
+    """Decoders need real files, so a worker keeps a copy of what it has fetched from S3."""
+    if isinstance(default_storage, FileSystemStorage):
+        return Path(default_storage.path(sequence.recording_folder))
+    folder = settings.DATA_FOLDER / "cache" / sequence.recording_folder
+    folder.mkdir(parents=True, exist_ok=True)
+    with FileLock(folder.with_name("lock")):
+        names = zip(sequence.recording_files, sequence.stored_recording_names, strict=True)
+        for name, stored in names:
+            if not (folder / name).exists():
+                draft = folder.with_name("draft")
+                with default_storage.open(stored) as source, draft.open("wb") as copy:
+                    shutil.copyfileobj(source, copy)
+                (folder / name).parent.mkdir(parents=True, exist_ok=True)
+                draft.rename(folder / name)
+    return folder
 
 
 def why_not(tracker: trackers.Tracker, benchmark: Benchmark) -> str | None:

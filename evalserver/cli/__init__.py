@@ -8,8 +8,10 @@ from collections.abc import Sequence
 from importlib import metadata
 
 from evalserver.cli import scoring, site, submitting, tracking
+from evalserver.disk import is_disk_full
 from metrics.problems import InputError
 
+FAILED = 1
 REFUSED = 2
 INTERRUPTED = 130
 
@@ -48,4 +50,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except BrokenPipeError:
         # The reader, such as `head`, has had enough. Python would try again at exit.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except Exception as error:
+        if not is_disk_full(error):
+            raise
+        print("The disk is full. Make room, and run the command again.", file=sys.stderr)
+        return FAILED
     return 0

@@ -15,7 +15,7 @@ from evalserver.cli.arguments import (
     add_truth_arguments,
 )
 from evalserver.cli.tables import score_tables
-from metrics.problems import Note
+from metrics.problems import InputError, Note
 
 
 def add_commands(commands: Commands) -> None:
@@ -24,11 +24,17 @@ def add_commands(commands: Commands) -> None:
         add_truth_arguments(parser)
         add_results_arguments(parser)
     scoring.add_argument("--json", action="store_true", help="print every measure as JSON")
+    scoring.add_argument(
+        "--report", metavar="FILE.html", type=Path, help="write replays and plots as one page"
+    )
 
 
 def score(options: argparse.Namespace) -> None:
     """score a tracker's output against ground truth"""
-    scores = metrics.score(options.folder, options.results, **_settings(options))
+    if options.report:
+        scores = _score_with_report(options)
+    else:
+        scores = metrics.score(options.folder, options.results, **_settings(options))
     print(json.dumps(scores, indent=1) if options.json else score_tables(scores, scores.protocol))
     print_notes(scores.notes)
 
@@ -40,6 +46,25 @@ def check(options: argparse.Namespace) -> None:
         print(f"{name}: {rows:,} rows")
     print(f"The results are ready to be scored under {checked.protocol.name}.")
     print_notes(checked.notes)
+
+
+def _score_with_report(options: argparse.Namespace) -> "metrics.Scores":
+    from evalserver.replay.report import Report
+
+    target: Path = options.report
+    # With `--report` before the results, a slip would otherwise write over one of them.
+    if target.suffix.lower() not in (".html", ".htm"):
+        raise InputError(f"The report is a web page, so its name must end in .html: {target}.")
+    report = Report(options.folder, environment.limits())
+    scores = metrics.score(
+        options.folder, options.results, **_settings(options), _observe=report.add
+    )
+    title = f"{options.results[0].resolve().name} on {options.folder.resolve().name}"
+    try:
+        target.write_text(report.page(title, scores), "utf-8", errors="replace")
+    except OSError as error:
+        raise InputError(f"The report can't be written to {target}: {error.strerror}.") from error
+    return scores
 
 
 def _settings(options: argparse.Namespace) -> dict[str, Any]:

@@ -2,13 +2,13 @@
 
 import argparse
 import os
+from pathlib import Path
 
 from evalserver import environment
 from evalserver.cli.arguments import Commands, add_command, add_truth_arguments, whole_number
 from evalserver.cli.scoring import print_notes
+from evalserver.serving.children import QUEUES
 from evalserver.serving.setup import set_up_django, site_address
-
-QUEUES = ["scoring", "tracking"]
 
 
 def add_commands(commands: Commands) -> None:
@@ -18,6 +18,9 @@ def add_commands(commands: Commands) -> None:
         "--port", metavar="P", type=whole_number(0, 65535), default=8000, help="0 for any free one"
     )
     parser.add_argument("--demo", action="store_true", help="load synthetic benchmarks and entries")
+    parser.add_argument(
+        "--web-only", action="store_true", help="start no workers; run `evalserver worker` for them"
+    )
 
     parser = add_command(commands, "import", import_folder)
     add_truth_arguments(parser)
@@ -29,8 +32,11 @@ def add_commands(commands: Commands) -> None:
     parser.add_argument("--admin", action="store_true", help="may see and manage everything")
     parser.add_argument("--organiser", action="store_true", help="may make benchmarks public")
 
+    for name, command in (("backup", back_up), ("restore", restore)):
+        add_command(commands, name, command).add_argument("file", metavar="FILE.zip", type=Path)
+
     parser = add_command(commands, "worker", worker)
-    parser.add_argument("--queue", choices=QUEUES, help="by default, both")
+    parser.add_argument("--queue", choices=QUEUES, help="by default, all")
     parser.add_argument(
         "--concurrency", metavar="N", type=whole_number(1, 1024), default=os.cpu_count() or 1
     )
@@ -40,7 +46,7 @@ def serve(options: argparse.Namespace) -> None:
     """run the site, its broker and its workers"""
     from evalserver.serving.serve import serve
 
-    serve(options.host, options.port, demo=options.demo)
+    serve(options.host, options.port, demo=options.demo, web_only=options.web_only)
 
 
 def import_folder(options: argparse.Namespace) -> None:
@@ -72,6 +78,24 @@ def add_user(options: argparse.Namespace) -> None:
     print(site_address() + welcome.welcome_path(user))
     print("API token:")
     print(user.new_token("from the command line"))
+
+
+def back_up(options: argparse.Namespace) -> None:
+    """write a consistent copy of all the site's data, even while it runs"""
+    set_up_django()
+    from evalserver.operations import backups
+
+    count = backups.back_up(options.file)
+    print(f"Wrote the database and {count:,} stored files to {options.file}.")
+
+
+def restore(options: argparse.Namespace) -> None:
+    """load a backup into an empty site"""
+    set_up_django()
+    from evalserver.operations import backups
+
+    count = backups.restore(options.file)
+    print(f"Restored the database and {count:,} stored files. `evalserver serve` starts the site.")
 
 
 def worker(options: argparse.Namespace) -> None:

@@ -1,21 +1,33 @@
-"""Loads the demo through the same doors as any user's benchmark and entries."""
+"""Loads the demo through the same doors as any user's benchmark and entries.
+
+Each benchmark comes in one transaction and is skipped where it exists, so a start that is cut
+short leaves no half of one, and the next start goes on.
+"""
 
 import tempfile
+from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
+from django.contrib.auth.hashers import make_password
 from django.db import transaction
 
-from evalserver.accounts.welcome import add_user
+from evalserver.accounts.models import User
 from evalserver.benchmarks.importing import import_benchmark
 from evalserver.benchmarks.models import Benchmark
+from evalserver.benchmarks.recordings import tracker_offers
 from evalserver.demo import concourse
 from evalserver.demo.concourse import Flaws, Rows
 from evalserver.files import new_files
 from evalserver.submissions.intake import draft, submit_tracker, submit_upload
+from evalserver.submissions.models import Visibility
 from metrics.formats import Source, read_benchmark
 
-SLUG = "demo"
+CONCOURSE, HEADS = "demo-concourse", "demo"
+ROOMS = ("demo-room", "demo-speaker", "demo-last-speaker")
+# With its space, this is a name that nobody can have signed up for.
+OWNER = "the demo"
+SEEDS = 2  # enough to show a deviation, and the board fills sooner than with five
 UPLOADS = {
     "Synthetic: tight boxes, unsteady ids": Flaws(jitter=0.02, lost_frames=30, new_id_chance=0.9),
     "Synthetic: loose boxes, steady ids": Flaws(jitter=0.09, lost_frames=30, new_id_chance=0.05),
@@ -23,35 +35,66 @@ UPLOADS = {
 SAMPLE = Flaws(jitter=0.04, lost_frames=20, new_id_chance=0.3)
 
 
-def load_demo() -> None:
-    """Does nothing where the demo is there already."""
-    if Benchmark.objects.filter(slug=SLUG).exists():
+def load_concourse() -> None:
+    """Takes a second, so that the site is never empty."""
+    if not _lacking([CONCOURSE]):
         return
     rng = np.random.default_rng(0)
-    # One transaction, so that a start that is cut short leaves no half of a demo.
     with tempfile.TemporaryDirectory() as scratch, transaction.atomic():
         folder = Path(scratch)
-        truths = concourse.write_benchmark(folder / SLUG)
-        benchmark, _ = import_benchmark(read_benchmark(folder / SLUG), SLUG)
-        owner = add_user("demo")
+        truths = concourse.write_benchmark(folder / CONCOURSE)
+        benchmark = _load(folder / CONCOURSE, CONCOURSE)
         for method, flaws in UPLOADS.items():
-            results = sorted(_flawed_results(truths, flaws, rng, folder).iterdir())
-            submit_upload(
-                draft(benchmark, owner, method, "public"), list(map(Source.from_path, results))
-            )
-        submit_tracker(draft(benchmark, owner, "ByteTrack", "public"), "bytetrack")
+            results = _flawed_results(truths, flaws, rng, folder).values()
+            entry = draft(benchmark, _owner(), method, Visibility.PUBLIC)
+            submit_upload(entry, list(map(Source.from_path, results)))
         sample = _flawed_results(truths, SAMPLE, rng, folder)
         with new_files("benchmarks") as files:
             for sequence in benchmark.sequences.all():
-                with (sample / f"{sequence.name}.txt").open("rb") as stream:
+                with sample[sequence.name].open("rb") as stream:
                     sequence.sample = files.copy(f"sample-{sequence.pk}.txt", stream)
                 sequence.save()
 
 
+def load_meeting() -> None:
+    """Renders for half a minute, so it runs beside the site."""
+    from evalserver.demo.meeting import write_head_benchmark, write_room_benchmarks
+
+    with tempfile.TemporaryDirectory() as scratch:
+        if _lacking([HEADS]):
+            write_head_benchmark(Path(scratch, HEADS))
+            _load(Path(scratch, HEADS), HEADS)
+        if lacking := _lacking(ROOMS):
+            for folder, slug in zip(write_room_benchmarks(Path(scratch)), ROOMS, strict=True):
+                if slug in lacking:
+                    _load(folder, slug)
+
+
+def _lacking(slugs: Sequence[str]) -> set[str]:
+    return set(slugs) - set(Benchmark.objects.values_list("slug", flat=True))
+
+
+def _owner() -> User:
+    traits = {"organiser": True, "password": make_password(None)}
+    return User.objects.get_or_create(username=OWNER, defaults=traits)[0]
+
+
+def _load(folder: Path, slug: str) -> Benchmark:
+    """Import a benchmark, and queue every built-in tracker that can run on it."""
+    checked = read_benchmark(folder)
+    with transaction.atomic():
+        benchmark, _ = import_benchmark(checked, slug)
+        for offer in tracker_offers(benchmark):
+            if not offer.why_not:
+                entry = draft(benchmark, _owner(), offer.tracker.title, Visibility.PUBLIC)
+                submit_tracker(entry, offer.tracker.name, seeds=SEEDS)
+    return benchmark
+
+
 def _flawed_results(
     truths: dict[str, Rows], flaws: Flaws, rng: np.random.Generator, scratch: Path
-) -> Path:
-    folder = scratch / "synthetic-results"
+) -> dict[str, Path]:
+    paths = {name: scratch / "synthetic-results" / f"{name}.txt" for name in truths}
     for name, truth in truths.items():
-        concourse.write_rows(folder / f"{name}.txt", concourse.flawed_copy(truth, flaws, rng))
-    return folder
+        concourse.write_rows(paths[name], concourse.flawed_copy(truth, flaws, rng))
+    return paths

@@ -1,17 +1,18 @@
 """A benchmark's finished entries as one visitor may see them, ranked."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Self
 
 from django.db.models import Exists, OuterRef, Q, QuerySet
+from django.http import QueryDict
 
 from evalserver import access
 from evalserver.benchmarks.models import Benchmark
+from evalserver.leaderboards.ranking import SPEED, Place, Ranking, rank
 from evalserver.submissions.models import Status, Submission
-from metrics.catalogue import Direction, Measure
-from metrics.ranking import Standing, rank_entries
+from metrics.catalogue import Direction, measures_for
+from metrics.ranking import Standing
 from metrics.repeats import Summary
-
-SPEED = "speed"
 
 
 @dataclass(frozen=True)
@@ -22,6 +23,33 @@ class Selection:
     team: int | None = None  # the public ones and this team's
     mode: str = ""
     detections: str = ""
+
+
+@dataclass(frozen=True)
+class Sorting:
+    """From `?sort=KEY` for rising values, or `?sort=-KEY` for falling ones."""
+
+    key: str
+    descending: bool
+
+    @classmethod
+    def of(cls, query: QueryDict) -> Self:
+        sort = query.get("sort", "")
+        return cls(sort.removeprefix("-"), sort.startswith("-"))
+
+    def applies_to(self, benchmark: Benchmark) -> bool:
+        return self.key == SPEED or self.key in measures_for(benchmark.protocol)
+
+    def state(self, key: str) -> str | None:
+        return ("descending" if self.descending else "ascending") if key == self.key else None
+
+    def on_click(self, key: str, direction: Direction) -> str:
+        """The first click puts the best on top, and the next one turns the order round."""
+        descending = not self.descending if key == self.key else direction is not Direction.LOWER
+        return f"-{key}" if descending else key
+
+
+BY_RANK = Sorting("", descending=False)
 
 
 @dataclass(frozen=True)
@@ -59,36 +87,38 @@ def listed(
     return benchmark.submissions.filter(shown, status=Status.DONE, **wanted)
 
 
-def ranked_entries(
-    visitor: access.Visitor, benchmark: Benchmark, chosen: Selection | None = None
-) -> list[Entry]:
+@dataclass(frozen=True)
+class Board:
+    """Ranked entries. Only those that are asked for, a page's for one, are read in full."""
+
+    ranking: Ranking
+    places: list[Place]
+
+    def __len__(self) -> int:
+        return len(self.places)
+
+    def __getitem__(self, part: slice) -> list[Entry]:
+        places = self.places[part]
+        submissions = Submission.objects.select_related("benchmark", "method", "owner")
+        found = submissions.in_bulk([place.submission_id for place in places])
+        return [
+            Entry(submission, place.standing)
+            for place in places
+            if (submission := found.get(place.submission_id))
+            and submission.revision == place.revision
+        ]
+
+
+def board_of(
+    visitor: access.Visitor, benchmark: Benchmark, chosen: Selection, sorting: Sorting = BY_RANK
+) -> Board:
     """Best first, and the earlier first among equals. Sealed entries are in order of arrival."""
-    found = listed(visitor, benchmark, chosen or Selection())
-    submissions = list(found.select_related("method", "owner", "team"))
-    if not access.may(visitor, access.Action.SEE_SCORES, benchmark):
-        return [Entry(submission, None) for submission in submissions]
-    standings = rank_entries([each.combined or {} for each in submissions], benchmark.protocol)
-    ranked = sorted(zip(submissions, standings, strict=True), key=lambda pair: pair[1].rank)
-    return [Entry(*pair) for pair in ranked]
-
-
-def sorted_by(entries: list[Entry], key: str, *, descending: bool) -> list[Entry]:
-    """Undefined values come last in both directions."""
-
-    def order(entry: Entry) -> tuple[bool, float]:
-        value = value_of(entry, key)
-        return value is None, (value or 0) * (-1 if descending else 1)
-
-    return sorted(entries, key=order)
-
-
-def value_of(entry: Entry, key: str) -> float | None:
-    return entry.frames_per_second if key == SPEED else entry.summary.means.get(key)
-
-
-def best_value(entries: list[Entry], measure: Measure) -> float | None:
-    """None where there is no contest: one entry, or a measure with no better direction."""
-    values = [value for entry in entries if (value := value_of(entry, measure.key)) is not None]
-    if len(entries) < 2 or measure.direction is Direction.NEITHER:
-        return None
-    return (max if measure.direction is Direction.HIGHER else min)(values, default=None)
+    if not benchmark.submissions.filter(access.insider(visitor)).exists():
+        # Everyone with no entry of their own here shares one ranking.
+        chosen = replace(chosen, public_only=True, team=None)
+    whose = None if chosen.public_only else (visitor.pk, *access.roles_of(visitor))
+    sealed = not access.may(visitor, access.Action.SEE_SCORES, benchmark)
+    ranking = rank(benchmark, listed(visitor, benchmark, chosen), (chosen, whose), sealed=sealed)
+    if sorting.applies_to(benchmark):
+        return Board(ranking, ranking.sorted_by(sorting.key, descending=sorting.descending))
+    return Board(ranking, ranking.places)

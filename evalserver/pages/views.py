@@ -1,48 +1,13 @@
-"""Routes that belong to no one app."""
+"""Serves Plotly from its Python package."""
 
 import gzip
-import logging
 from functools import cache
 from importlib import metadata, resources
 
-from django.db import DatabaseError, connection
-from django.http import HttpRequest, HttpResponse, JsonResponse
-from django.views.decorators.cache import cache_control, never_cache
+from django.http import HttpRequest, HttpResponse
+from django.views.decorators.cache import cache_control
 from django.views.decorators.http import etag, require_safe
 from django.views.decorators.vary import vary_on_headers
-
-from evalserver.submissions.models import Stage
-from evalserver.work import queues
-
-logger = logging.getLogger(__name__)
-
-
-@require_safe
-@never_cache
-def health(request: HttpRequest) -> JsonResponse:
-    checks = {"database": _database_answers(), "broker": _broker_answers()}
-    healthy = all(checks.values())
-    body = {"status": "ok" if healthy else "failing", "checks": checks}
-    return JsonResponse(body, status=200 if healthy else 503)
-
-
-def _database_answers() -> bool:
-    try:
-        with connection.cursor() as cursor:
-            cursor.execute("SELECT 1")
-    except DatabaseError as error:
-        logger.warning("The database is out of reach: %s", error)
-        return False
-    return True
-
-
-def _broker_answers() -> bool:
-    try:
-        queues.messages_waiting(Stage.SCORING)
-    except queues.BROKER_ERRORS as error:
-        logger.warning("The broker is out of reach: %s", error)
-        return False
-    return True
 
 
 @cache

@@ -13,6 +13,7 @@ from metrics.problems import InputError
 # -P: a folder named `metrics` or `trackers` where the user stands must not shadow ours.
 PYTHON = [sys.executable, "-P", "-m"]
 THREADS_A_WEB_PROCESS = 8
+QUEUES = ["scoring", "tracking", "media"]
 
 
 def _processes(variable: str, at_most: int) -> int:
@@ -54,7 +55,11 @@ def web_server(listener: socket.socket) -> Child:
 
 
 def worker(queue: str) -> Child:
-    concurrency = _processes(f"EVALSERVER_{queue.upper()}_PROCESSES", 4)
+    concurrency = _processes(f"EVALSERVER_{queue.upper()}_PROCESSES", 1 if queue == "media" else 4)
     command = [*PYTHON, "evalserver", "worker", f"--queue={queue}", f"--concurrency={concurrency}"]
     # Celery's cold shutdown: a long run isn't waited for, as the next start takes it up again.
     return Child(f"{queue} worker", command, stop_signal=signal.SIGQUIT)
+
+
+def demo() -> Child:
+    return Child("demo", [*PYTHON, "evalserver.demo"], runs_once=True)

@@ -5,6 +5,7 @@ import http.client
 import os
 import socket
 from contextlib import closing
+from functools import partial
 from pathlib import Path
 
 from filelock import FileLock, Timeout
@@ -18,32 +19,38 @@ from metrics.problems import InputError
 EVERY_INTERFACE = {"0.0.0.0": "127.0.0.1", "::": "::1"}
 
 
-def serve(host: str, port: int, *, demo: bool) -> None:
+def serve(host: str, port: int, *, demo: bool, web_only: bool) -> None:
     with _listen(host, port) as listener, _sole_server(), Supervisor() as supervisor:
         reachable = EVERY_INTERFACE.get(host, host)
         name = f"[{reachable}]" if ":" in reachable else reachable
         port = listener.getsockname()[1]
         remember_address(f"http://{name}:{port}")
         any_name = host in EVERY_INTERFACE and not os.environ.get("EVALSERVER_URL")
+        os.environ.setdefault("EVALSERVER_HOSTS", "*" if any_name else name)
         # Or else each of the parser's threads reserves a large heap of its own.
         os.environ.setdefault("MALLOC_ARENA_MAX", "2")
-        os.environ.setdefault("EVALSERVER_HOSTS", "*" if any_name else name)
 
         if broker_socket := environment.embedded_broker_socket():
             broker = supervisor.start(children.broker(broker_socket))
             supervisor.wait_until(lambda: _accepts(broker_socket), broker)
-        set_up_django()
-        web_server = supervisor.start(children.web_server(listener))
-        _resume_work(alone=broker_socket is not None)
-        supervisor.start(children.worker("scoring"))
-        supervisor.start(children.worker("tracking"))
-        if demo:
-            from evalserver.demo.loading import load_demo
+        set_up_django(is_the_server=True)
+        from evalserver.serving import chores
+        from evalserver.work.queues import has_worker
 
-            load_demo()
+        web_server = supervisor.start(children.web_server(listener))
+        chores.resume_work(alone=broker_socket is not None and not web_only)
+        queues = () if web_only else children.QUEUES
+        workers = {queue: supervisor.start(children.worker(queue)) for queue in queues}
+        if demo:
+            from evalserver.demo.loading import load_concourse
+
+            load_concourse()
+            supervisor.start(children.demo())
         supervisor.wait_until(lambda: _answers(reachable, port), web_server)
+        for queue, worker in workers.items() if broker_socket else ():
+            supervisor.wait_until(partial(has_worker, queue), worker)
         _announce()
-        supervisor.watch()
+        supervisor.watch(chores.sweep, chores.SECONDS_BETWEEN_SWEEPS)
 
 
 def _listen(host: str, port: int) -> socket.socket:
@@ -70,19 +77,6 @@ def _sole_server() -> FileLock:
             "Stop it, or set EVALSERVER_DATA to another folder."
         ) from error
     return lock
-
-
-def _resume_work(*, alone: bool) -> None:
-    from evalserver.submissions.lifecycle import score_again
-    from evalserver.submissions.models import Score, Submission
-    from evalserver.work.recovery import release_all
-    from metrics.counts import SCORER_VERSION
-
-    if alone:
-        release_all()
-    # A board never mixes the scores of two versions of the scorer.
-    stale = Score.objects.exclude(scorer_version=SCORER_VERSION).values("run__submission")
-    score_again(Submission.objects.filter(pk__in=stale))
 
 
 def _accepts(path: Path) -> bool:

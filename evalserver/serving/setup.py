@@ -3,26 +3,26 @@
 import os
 
 from evalserver import environment
+from metrics.problems import InputError
 
 DEFAULT_ADDRESS = "http://127.0.0.1:8000"
 
 
-def set_up_django(*, migrate: bool = True) -> None:
+def set_up_django(*, migrate: bool = True, is_the_server: bool = False) -> None:
     import django
-    from django.core.management import call_command
-    from django.db import connection
-    from django.db.migrations.executor import MigrationExecutor
-    from filelock import FileLock
+    from django.db import OperationalError
 
     os.environ["DJANGO_SETTINGS_MODULE"] = "evalserver.settings"
     django.setup()
-    if not migrate:
-        return
-    # `import` may well be typed while a first `serve` is still migrating.
-    with FileLock(environment.data_folder() / "migrate.lock"):
-        executor = MigrationExecutor(connection)
-        if executor.migration_plan(executor.loader.graph.leaf_nodes()):
-            call_command("migrate", verbosity=0)
+    from evalserver.operations import upgrading
+
+    try:
+        if migrate:
+            upgrading.upgrade(is_the_server=is_the_server)
+        else:
+            upgrading.await_upgrade()
+    except OperationalError as error:
+        raise InputError(f"The database can't be used: {error}") from error
 
 
 def remember_address(address: str) -> None:

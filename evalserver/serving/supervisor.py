@@ -110,10 +110,14 @@ class Supervisor:
                 raise InputError(f"The {child.name} didn't start. Its messages are above.")
             time.sleep(0.05)
 
-    def watch(self) -> None:
-        """Start again whatever dies, until we are told to stop."""
+    def watch(self, chore: Callable[[], None], every_seconds: float) -> None:
+        """Start again whatever dies, and do a chore now and then, until we are told to stop."""
+        chore_due = time.monotonic()
         while True:
             time.sleep(0.2)
+            if time.monotonic() >= chore_due:
+                chore()
+                chore_due = time.monotonic() + every_seconds
             for child in self.children:
                 due = time.monotonic() - child.started > SECONDS_BETWEEN_STARTS
                 if child.alive or not due:

@@ -1,6 +1,6 @@
 """Takes entries in, from the form and the API alike. A refusal comes before anything is stored."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import asdict
 from functools import partial
 
@@ -13,6 +13,7 @@ from evalserver.benchmarks.models import Benchmark
 from evalserver.benchmarks.recordings import why_not
 from evalserver.files import new_files
 from evalserver.submissions import quotas
+from evalserver.submissions.idempotency import NO_KEY, RequestKey
 from evalserver.submissions.lifecycle import locked, settle
 from evalserver.submissions.models import (
     Job,
@@ -25,7 +26,7 @@ from evalserver.submissions.models import (
     Visibility,
 )
 from evalserver.teams.models import Team
-from evalserver.work.queues import ring_on_commit
+from evalserver.work.turns import enqueue
 from metrics.formats import Source, read_results, save_table
 from metrics.problems import InputError
 
@@ -54,11 +55,21 @@ def _save_draft(submission: Submission) -> None:
     submission.save()
 
 
+def _admit(
+    submission: Submission, key: RequestKey, check: Callable[[Benchmark, User], None]
+) -> None:
+    try:
+        check(submission.benchmark, submission.owner)
+    finally:
+        # A repeat gets its answer even where the first request used the quota up.
+        key.refuse_repeat(submission.owner_id)
+
+
 def submit_upload(
-    submission: Submission, sources: list[Source], first_frame: int = 1
+    submission: Submission, sources: list[Source], first_frame: int = 1, key: RequestKey = NO_KEY
 ) -> Submission:
     """Check and store one run's output: the first of a draft, or a further one of an entry."""
-    quotas.check(submission.benchmark, submission.owner)
+    _admit(submission, key, quotas.check)
     sequences = list(submission.benchmark.sequences.all())
     results = read_results(
         sources,
@@ -67,7 +78,8 @@ def submit_upload(
         first_frame=first_frame,
         limits=settings.LIMITS,
     )
-    run = Run(first_frame=first_frame, notes=[asdict(note) for note in results.notes])
+    notes = [asdict(note) for note in results.notes]
+    run = Run(first_frame=first_frame, notes=notes, request_key=key.key, request_digest=key.digest)
     with new_files("runs") as files:
         uploads = []
         for number, source in enumerate(sources):
@@ -81,7 +93,7 @@ def submit_upload(
             jobs.append(Job(run=run, sequence=sequence, stage=Stage.SCORING, result=stored))
 
         with transaction.atomic():
-            quotas.reserve(submission.benchmark, submission.owner)
+            _admit(submission, key, quotas.reserve)
             if submission.pk is None:
                 _save_draft(submission)
             run.submission = submission = locked(submission.pk)
@@ -91,7 +103,7 @@ def submit_upload(
             run.save()
             quotas.charge(run)
             Upload.objects.bulk_create(uploads)
-            ring_on_commit(Job.objects.bulk_create(jobs))
+            enqueue(jobs, submission.owner_id)
             settle(submission)
     return submission
 
@@ -111,6 +123,7 @@ def submit_tracker(
     tracker_name: str,
     parameters: Mapping[str, object] | None = None,
     seeds: int = DEFAULT_SEEDS,
+    key: RequestKey = NO_KEY,
 ) -> Submission:
     """Queue a built-in tracker for a draft. One whose output no seed changes runs once."""
     benchmark = submission.benchmark
@@ -124,20 +137,26 @@ def submit_tracker(
 
     sequences = list(benchmark.sequences.all())
     with transaction.atomic():
-        quotas.reserve(benchmark, submission.owner, built_in=True)
+        _admit(submission, key, partial(quotas.reserve, built_in=True))
         # Defaults are stored too, so that the entry keeps its meaning when they change.
         submission.tracker, submission.parameters = tracker.name, asdict(chosen)
         _save_draft(submission)
         runs = Run.objects.bulk_create(
-            Run(submission=submission, number=number, seed=seed)
+            Run(
+                submission=submission,
+                number=number,
+                seed=seed,
+                request_key=key.key,
+                request_digest=key.digest,
+            )
             for number, seed in enumerate(range(seeds) if tracker.stochastic else [None], 1)
         )
-        jobs = Job.objects.bulk_create(
+        jobs = [
             Job(run=run, sequence=sequence, stage=Stage.TRACKING)
             for run in runs
             for sequence in sequences
-        )
+        ]
         quotas.charge(runs[0])
-        ring_on_commit(jobs)
+        enqueue(jobs, submission.owner_id)
         settle(submission)
     return submission

@@ -4,7 +4,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from django.db import transaction
-from django.db.models import QuerySet, Sum
+from django.db.models import F, QuerySet, Sum
+from django.db.models.functions import Now
 
 from evalserver.submissions import quotas
 from evalserver.submissions.models import (
@@ -45,12 +46,13 @@ def settle(submission: Submission) -> None:
     jobs = jobs_of(submission)
     submission.status = _status(set(jobs.order_by().values_list("status", "stage").distinct()))
     submission.run_count = submission.runs.count()
-    submission.error = ""
+    submission.error = submission.fault = ""
     submission.combined = submission.deviations = submission.frames_per_second = None
 
     if submission.status == Status.FAILED:
         failed = jobs.filter(status=Status.FAILED).select_related("sequence")[0]
         submission.error = f"{failed.sequence.name}: {failed.error}"
+        submission.fault = failed.fault
         # An entry is never ranked on a subset, so the other sequences would be wasted work.
         _stop(jobs)
     elif submission.status == Status.DONE:
@@ -85,12 +87,11 @@ def _stop(jobs: QuerySet[Job]) -> None:
 
 
 def requeue(jobs: QuerySet[Job], **changes: object) -> None:
-    keys = list(jobs.values_list("pk", flat=True))
-    chosen = Job.objects.filter(pk__in=keys)
-    chosen.update(
-        status=Status.QUEUED, progress=0, error="", claim=None, lease_ends=None, **changes
-    )
-    ring_on_commit(list(chosen))
+    for stage in Stage:
+        count = jobs.filter(stage=stage).update(
+            status=Status.QUEUED, queued=Now(), progress=0, claim=None, lease_ends=None, **changes
+        )
+        ring_on_commit(stage, count)
 
 
 def cancel(submission_id: int) -> Submission:
@@ -113,7 +114,9 @@ def retry(submission_id: int) -> Submission:
         with changing(submission_id) as submission:
             if submission.status not in (Status.FAILED, Status.CANCELLED):
                 raise InputError(f"There is nothing to retry: the entry is {submission.status}.")
-            requeue(jobs_of(submission).exclude(status=Status.DONE), times_lost=0)
+            requeue(
+                jobs_of(submission).exclude(status=Status.DONE), times_lost=0, fault="", error=""
+            )
     return submission
 
 
@@ -124,7 +127,8 @@ def score_again(submissions: QuerySet[Submission]) -> None:
         for batch in (keys[start : start + BATCH] for start in range(0, len(keys), BATCH)):
             jobs = Job.objects.filter(run__submission__in=batch, stage=Stage.SCORING)
             # A running job loses its claim too, as it has read the old truth.
-            requeue(jobs.filter(status__in=[Status.DONE, Status.RUNNING]))
+            # With turns spread out, a new upload is served at once, and not after all of these.
+            requeue(jobs.filter(status__in=[Status.DONE, Status.RUNNING]), turn=F("pk"))
             Score.objects.filter(run__submission__in=batch).delete()
             Submission.objects.filter(pk__in=batch, status=Status.DONE).update(
                 status=Status.QUEUED, combined=None, deviations=None, frames_per_second=None

@@ -1,5 +1,9 @@
+import secrets
+from typing import Any
+
 from django.core.validators import URLValidator
 from django.db import models
+from django.db.models.functions import Now
 from django.db.models.signals import post_delete
 from django.urls import reverse
 from django.utils import timezone
@@ -25,6 +29,11 @@ class Status(models.TextChoices):
 
 
 UNFINISHED = (Status.QUEUED, Status.RUNNING)
+
+
+class Fault(models.TextChoices):
+    INPUT = "input"
+    SERVER = "server"
 
 
 class Stage(models.TextChoices):
@@ -72,6 +81,10 @@ class Method(models.Model):
         return self.name
 
 
+def new_revision() -> int:
+    return secrets.randbits(40)
+
+
 class Submission(models.Model):
     """A method's entry: uploaded output, or a built-in tracker with its parameters."""
 
@@ -88,17 +101,29 @@ class Submission(models.Model):
     # The rest is derived from the jobs and their scores, by `settle`.
     status = models.CharField(max_length=12, choices=Status, default=Status.QUEUED)
     error = models.TextField(blank=True)
+    fault = models.CharField(max_length=12, choices=Fault, blank=True)
     run_count = models.PositiveIntegerField(default=1)
     combined = models.JSONField(null=True)
     deviations = models.JSONField(null=True)
     frames_per_second = models.FloatField(null=True)
+    # New with every change. Its sum over a benchmark tells whether a ranking is still current.
+    revision = models.BigIntegerField(default=new_revision)
 
     class Meta:
         ordering = ["pk"]
-        indexes = [models.Index(fields=["benchmark", "status"], name="submissions_by_status")]
+        indexes = [
+            models.Index(fields=["benchmark", "status", "revision"], name="submissions_by_status"),
+            models.Index(fields=["method", "benchmark", "published"], name="submissions_by_method"),
+        ]
 
     def __str__(self) -> str:
         return self.method.name
+
+    def save(self, **options: Any) -> None:  # type: ignore[override]
+        self.revision = new_revision()
+        if fields := options.get("update_fields"):
+            options["update_fields"] = [*fields, "revision"]
+        super().save(**options)
 
     def get_absolute_url(self) -> str:
         return reverse("submission", args=[self.pk])
@@ -126,6 +151,8 @@ class Run(models.Model):
     number = models.PositiveIntegerField()
     seed = models.PositiveIntegerField(null=True)
     first_frame = models.PositiveSmallIntegerField(default=1)
+    request_key = models.CharField(max_length=200, blank=True, db_index=True)  # for idempotency
+    request_digest = models.CharField(max_length=64, blank=True)
     notes = models.JSONField(default=list)  # the reader's, each {"sequence", "message"}
 
     class Meta:
@@ -168,9 +195,12 @@ class Job(models.Model):
     run = models.ForeignKey(Run, models.CASCADE, related_name="jobs")
     sequence = models.ForeignKey(Sequence, models.CASCADE, related_name="jobs")
     stage = models.CharField(max_length=12, choices=Stage)
-    status = models.CharField(max_length=12, choices=Status, default=Status.QUEUED, db_index=True)
+    status = models.CharField(max_length=12, choices=Status, default=Status.QUEUED)
+    turn = models.BigIntegerField(default=0)  # the lowest is served first
+    queued = models.DateTimeField(db_default=Now())
     progress = models.FloatField(default=0)
     error = models.TextField(blank=True)
+    fault = models.CharField(max_length=12, choices=Fault, blank=True)
     # Names the worker's claim, so that one whose lease ran out can write nothing more.
     claim = models.UUIDField(null=True)
     lease_ends = models.DateTimeField(null=True)
@@ -182,6 +212,7 @@ class Job(models.Model):
     class Meta:
         ordering = ["pk"]
         constraints = [models.UniqueConstraint(fields=["run", "sequence"], name="one_job_a_pair")]
+        indexes = [models.Index(fields=["status", "stage", "turn"], name="jobs_in_line")]
 
     def __str__(self) -> str:
         return f"{self.stage} of {self.sequence}, {self.run}"

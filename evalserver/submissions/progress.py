@@ -4,7 +4,8 @@ from collections import defaultdict
 from dataclasses import dataclass
 
 from evalserver.submissions.lifecycle import jobs_of
-from evalserver.submissions.models import Job, Stage, Status, Submission
+from evalserver.submissions.models import UNFINISHED, Job, Stage, Status, Submission
+from evalserver.work.queues import has_worker
 
 # Of a built-in tracker's job; scoring is over in a moment.
 TRACKING_SHARE = 0.95
@@ -25,6 +26,11 @@ def progress_by_sequence(submission: Submission) -> list[SequenceProgress]:
         SequenceProgress(name, _state(runs), sum(map(_fraction, runs)) / len(runs))
         for name, runs in jobs.items()
     ]
+
+
+def lacks_a_worker(submission: Submission) -> bool:
+    unfinished = jobs_of(submission).filter(status__in=UNFINISHED)
+    return not all(map(has_worker, set(unfinished.values_list("stage", flat=True))))
 
 
 def overall(progress: list[SequenceProgress]) -> float:

@@ -68,7 +68,8 @@ def check(benchmark: Benchmark, user: User, *, built_in: bool = False) -> None:
             left.next_allowed,
         )
     under_way = user.submissions.filter(status__in=UNFINISHED).exclude(tracker="")
-    if built_in and not user.is_superuser and under_way.count() >= settings.MOST_TRACKER_ENTRIES:
+    is_trusted = user.is_superuser or user.organiser
+    if built_in and not is_trusted and under_way.count() >= settings.MOST_TRACKER_ENTRIES:
         raise QuotaError(
             f"You have {settings.MOST_TRACKER_ENTRIES} built-in trackers under way, which is the "
             "limit. Wait for one to finish, or cancel it."

@@ -5,7 +5,7 @@ from typing import Any
 
 from django.db import transaction
 
-from evalserver.submissions.models import Submission
+from evalserver.submissions.models import Submission, new_revision
 
 OF_THE_ENTRY = ("visibility", "team")
 
@@ -17,6 +17,7 @@ def change(submission: Submission, changes: Mapping[str, Any]) -> None:
         # Only these fields, as a worker may be writing the others.
         submission.save(update_fields=["published", "anonymous", "team"])
         submission.method.save()
+        submission.method.submissions.update(revision=new_revision())
 
 
 def set_hidden(submission: Submission, hidden: bool) -> None:

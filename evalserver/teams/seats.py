@@ -3,6 +3,7 @@
 from django.db import transaction
 
 from evalserver.accounts.models import User
+from evalserver.submissions.models import new_revision
 from evalserver.teams.models import Invitation, Membership, Role, Team
 from metrics.problems import InputError
 
@@ -44,7 +45,7 @@ def leave(membership: Membership) -> None:
     with transaction.atomic():
         team = Team.objects.select_for_update().get(pk=membership.team_id)
         membership.delete()
-        team.submissions.filter(owner=membership.user).update(team=None)
+        team.submissions.filter(owner=membership.user).update(team=None, revision=new_revision())
         if (successor := team.memberships.first()) is None:
             team.delete()
         elif not team.memberships.filter(role=Role.ADMIN).exists():

@@ -3,10 +3,12 @@
 from dataclasses import asdict
 from functools import partial
 
+from django.db.models.functions import Now
+
 import trackers
 from evalserver.benchmarks.recordings import stored_recording
 from evalserver.files import new_files
-from evalserver.submissions.models import Job, KeyObject, Score, Stage, Status
+from evalserver.submissions.models import KeyObject, Score, Stage, Status
 from evalserver.tracking import run_tracker
 from evalserver.work.claims import Claim
 from evalserver.work.queues import ring_on_commit
@@ -34,12 +36,14 @@ def track(claim: Claim) -> None:
         with claim.ending(
             stage=Stage.SCORING,
             status=Status.QUEUED,
+            turn=0,  # it has waited its turn once, and scoring is brief
+            queued=Now(),
             result=result,
             tracking_seconds=tracked.seconds,
             activities=[asdict(activity) for activity in tracked.activities],
         ):
             KeyObject.objects.bulk_create(key_objects)
-            ring_on_commit([Job(pk=job.pk, stage=Stage.SCORING)])
+            ring_on_commit(Stage.SCORING)
 
 
 def _as_jpeg(key_object: trackers.KeyObject) -> bytes:

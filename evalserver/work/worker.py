@@ -4,19 +4,27 @@ import os
 import socket
 import warnings
 
+from celery import signals
 from celery.platforms import SecurityWarning
 
 from evalserver.celery import app
 from evalserver.submissions.models import Stage
+from evalserver.work.queues import announce_worker
 
 # Trackers take minutes; pages and scoring should not wait for a core behind them.
 TRACKING_NICENESS = 10
+SECONDS_TO_WARM_UP = 60
+SECONDS_OF_SILENCE = 10  # after which the site says that no worker is alive
 
 
 def run_worker(stages: list[str], concurrency: int) -> None:
     # The warning about root is for pickled messages; ours are JSON.
     warnings.simplefilter("ignore", SecurityWarning)
     os.environ.setdefault("C_FORCE_ROOT", "1")
+    announce_worker(stages, SECONDS_TO_WARM_UP)
+    signals.heartbeat_sent.connect(
+        lambda **_: announce_worker(stages, SECONDS_OF_SILENCE), weak=False
+    )
     if Stage.SCORING in stages:
         from metrics.scoring import warm_up
 
@@ -34,6 +42,6 @@ def run_worker(stages: list[str], concurrency: int) -> None:
             "--loglevel=WARNING",
             "--without-gossip",
             "--without-mingle",
-            "--without-heartbeat",
+            "--heartbeat-interval=2",
         ]
     )

@@ -3,10 +3,13 @@
 import os
 import shutil
 import tempfile
+from contextlib import ExitStack
 from pathlib import Path
 
 import django
 import pytest
+
+from tests.server import services
 
 # Before any test module imports a model.
 DATA = Path(tempfile.mkdtemp(prefix="evalserver-test-"))
@@ -17,6 +20,11 @@ os.environ["EVALSERVER_TRIES_AN_HOUR"] = os.environ["EVALSERVER_API_REQUESTS_A_M
 # Never the database or the broker of whoever runs the tests.
 os.environ.pop("REDIS_URL", None)
 os.environ.pop("DATABASE_URL", None)
+os.environ.pop("EVALSERVER_S3_BUCKET", None)
+CLEAN_UP = ExitStack()
+CLEAN_UP.callback(shutil.rmtree, DATA, ignore_errors=True)
+if os.environ.get("EVALSERVER_TEST_DATABASE") == "postgresql":
+    os.environ["DATABASE_URL"] = CLEAN_UP.enter_context(services.postgresql())
 django.setup()
 
 from django.test import Client  # noqa: E402
@@ -26,7 +34,7 @@ from tests.server.site import Site  # noqa: E402
 
 
 def pytest_unconfigure():
-    shutil.rmtree(DATA, ignore_errors=True)
+    CLEAN_UP.close()
 
 
 @pytest.fixture(scope="session", autouse=True)

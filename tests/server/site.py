@@ -8,6 +8,7 @@ import sys
 import time
 
 import psutil
+import requests
 
 EVALSERVER = [sys.executable, "-m", "evalserver"]
 
@@ -77,3 +78,37 @@ class Site:
 
     def __exit__(self, *_):
         self.stop()
+
+
+class Api:
+    """A user of a site in another process, over HTTP."""
+
+    def __init__(self, url, token):
+        self.url = url
+        self.session = requests.Session()
+        self.session.headers["Authorization"] = f"Token {token}"
+
+    def get(self, route):
+        return self.session.get(f"{self.url}/api/v1/{route}").json()
+
+    def submit(self, slug, files=None, **fields):
+        sent = [("file", file) for file in (files or {}).items()]
+        route = f"{self.url}/api/v1/benchmarks/{slug}/submissions/"
+        response = self.session.post(route, {"method": "Mine"} | fields, files=sent)
+        assert response.status_code == 201, response.text
+        return response.json()["id"]
+
+    def finished(self, entry_id):
+        def ended():
+            entry = self.get(f"submissions/{entry_id}/")
+            return entry["status"] not in ("queued", "running") and entry
+
+        return eventually(ended)
+
+
+def prepare(env, *folders):
+    """Import benchmarks and add a user, whose token this returns."""
+    for folder in folders:
+        ended = evalserver("import", folder, env=env)
+        assert ended.returncode == 0, ended.stderr
+    return evalserver("adduser", "someone", env=env).stdout.splitlines()[-1]

@@ -5,13 +5,16 @@ from datetime import timedelta
 
 import pytest
 from django.core.files.storage import default_storage
+from django.db import transaction
 from django.utils import timezone
 
 from evalserver.submissions import lifecycle
-from evalserver.submissions.models import Job, Score
-from evalserver.work import queues, recovery
+from evalserver.submissions.intake import draft, submit_upload
+from evalserver.submissions.models import Score, Submission
+from evalserver.work import queues, recovery, turns
+from metrics.formats import Source
 from tests.server import entries
-from tests.server.entries import ONE_MISS, finished, post_entry, scored_entry
+from tests.server.entries import ONE_MISS, PERFECT, finished, post_entry, scored_entry
 from tests.server.site import eventually
 
 
@@ -50,6 +53,7 @@ def test_work_that_kills_every_worker_fails_with_a_reason(benchmark, user):
 
     assert finished(entry.pk).status == "failed"
     assert "worker died" in finished(entry.pk).error
+    assert finished(entry.pk).fault == "server"
     assert finished(lifecycle.retry(entry.pk).pk).status == "done"
 
 
@@ -57,7 +61,7 @@ def test_a_repeated_message_scores_nothing_twice(benchmark, user):
     entry = scored_entry(benchmark, user)
     score = Score.objects.get(run__submission=entry)
 
-    queues.ring([Job.objects.get(run__submission=entry)] * 3)
+    queues.ring("scoring", 3)
     scored_entry(benchmark, user)
 
     assert Score.objects.get(run__submission=entry) == score
@@ -94,6 +98,33 @@ def test_one_failed_sequence_fails_the_entry_and_says_which(api):
 
     entry = finished(post_entry(api, benchmark, tracker="bytetrack").json()["id"])
 
-    assert (entry.status, entry.combined) == ("failed", None)
+    assert (entry.status, entry.fault, entry.combined) == ("failed", "input", None)
     assert entry.error.startswith("S2: ")
     assert "ten" in entry.error
+
+
+def test_a_job_that_no_worker_takes_up_fails_in_the_end(benchmark, user):
+    entry = scored_entry(benchmark, user)
+
+    with transaction.atomic():  # which keeps the real workers from taking it up
+        leave_as(entry, status="queued", queued=timezone.now() - timedelta(days=3))
+        recovery.sweep()
+
+    assert "No worker took it up" in finished(entry.pk).error
+
+
+def test_one_users_hundred_entries_do_not_hold_up_anothers_one(benchmark, user):
+    def submit(owner):
+        entry = draft(benchmark, owner, "Mine")
+        return submit_upload(entry, [Source.from_bytes("S1.txt", PERFECT)])
+
+    with transaction.atomic():  # workers see nothing until all of them wait
+        flood = [submit(user) for _ in range(100)]
+        single = submit(entries.new_user())
+        assert turns.place_in_queue(single) <= 3
+        assert turns.place_in_queue(flood[-1]) >= 101
+
+    finished(flood[-1].pk), finished(single.pk)
+    in_order = list(Score.objects.order_by("pk").values_list("run__submission", flat=True))
+    assert in_order.index(single.pk) < in_order.index(flood[20].pk)
+    assert not Submission.objects.filter(benchmark=benchmark, status="failed").exists()

@@ -7,10 +7,12 @@ from django.views.decorators.http import require_safe
 
 from evalserver import access
 from evalserver.access import Action
+from evalserver.comparisons.intervals import headline_intervals
 from evalserver.pages.tables import Row, cells, chosen_family, family_tabs, note_lines
 from evalserver.submissions import intake, progress, summaries
 from evalserver.submissions.models import Status, Upload
 from evalserver.submissions.summaries import COMBINED
+from evalserver.work.turns import place_in_queue
 
 
 @require_safe
@@ -39,12 +41,14 @@ def entry(request: HttpRequest, pk: int) -> HttpResponse:
         "submission": submission,
         "tabs": tabs,
         "family": family,
-        "headline": combined and cells(tabs[0], combined),
+        "headline": combined and cells(tabs[0], combined, None, headline_intervals(submission)),
         "rows": rows,
         "totals": totals,
         "notes": note_lines(notes),
         "parameters": sorted(submission.parameters.items()),
         "uploads": Upload.objects.filter(run__submission=submission),
+        "place": submission.unfinished and place_in_queue(submission),
+        "no_worker": submission.unfinished and progress.lacks_a_worker(submission),
         "steps": steps,
         "fraction": steps and progress.overall(steps),
         "may_manage": access.may(request.user, Action.MANAGE, submission),

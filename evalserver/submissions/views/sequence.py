@@ -1,16 +1,20 @@
-"""One sequence of an entry: its scores, and plots of what happened frame by frame."""
+"""One sequence of an entry: its scores, and a replay of what happened frame by frame."""
 
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import render
+from django.urls import reverse
+from django.views.decorators.cache import cache_control
 from django.views.decorators.http import require_safe
 
 from evalserver import access
 from evalserver.pages.tables import cells, family_tabs, note_lines
+from evalserver.replay.choices import choices
 from evalserver.submissions.summaries import find_score, notes_of, scores_of
 from metrics.repeats import summarise
 
 
 @require_safe
+@cache_control(private=True, no_cache=True)
 def sequence(request: HttpRequest, pk: int, name: str) -> HttpResponse:
     run = request.GET.get("run", "1")
     if not run.isdecimal():
@@ -22,6 +26,7 @@ def sequence(request: HttpRequest, pk: int, name: str) -> HttpResponse:
     overview, *families = family_tabs(submission.benchmark.protocol)
     summary = summarise([score.values])
     scored = scores_of(submission).select_related("run", "sequence").defer("values", "counts")
+    source = {"sequence": name, "url": reverse("api:scene", args=[pk, name])}
     context = {
         "benchmark": submission.benchmark,
         "submission": submission,
@@ -33,5 +38,6 @@ def sequence(request: HttpRequest, pk: int, name: str) -> HttpResponse:
         "families": [(family, cells(family, summary)) for family in families],
         "notes": note_lines(note for note in notes if note.sequence == name),
         "may_see_frames": access.may(request.user, access.Action.SEE_FRAMES, submission),
+        "settings": choices(submission.benchmark.protocol) | source | {"run": score.run.number},
     }
     return render(request, "submissions/sequence.html", context)

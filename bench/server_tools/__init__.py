@@ -1,0 +1,1 @@
+"""The trials of bench/server_trials.py."""

@@ -1,0 +1,78 @@
+"""Many uploaders at once, and many readers of a large leaderboard."""
+
+import http.client
+import subprocess
+import sys
+import time
+from collections import Counter
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
+from pathlib import Path
+from statistics import quantiles
+from urllib.parse import urlsplit
+
+from server_tools.sites import Row, Site, zipped
+
+UPLOADERS, UPLOADS_EACH = 20, 5
+ENTRIES = 10_000
+READERS, SECONDS_OF_READING = 8, 10
+BOARD = "/benchmarks/mot15/"
+VIEWS = ["", "?page=2", "?page=120", "?family=clear", "?sort=-IDF1", "?family=hota&sort=DetA"]
+
+
+def simultaneous_uploaders(scratch: Path, data: Path) -> Iterator[Row]:
+    site = Site(scratch, data / "mot15")
+    archive = ("results.zip", zipped(data / "results/mot15/SORT"))
+    count = UPLOADERS * UPLOADS_EACH
+    with site.serving(), ThreadPoolExecutor(UPLOADERS) as pool:
+        answers = list(pool.map(lambda _: site.submit("mot15", archive), range(count)))
+        ended = [site.finished(each.json()["id"], 0.5) for each in answers if each.ok]
+    statuses = Counter(each.status_code for each in answers)
+    done = sum(entry["status"] == "done" for entry in ended)
+    locked = site.log.read_text().count("database is locked")
+    yield Row(
+        f"{UPLOADERS} simultaneous uploaders, {UPLOADS_EACH} uploads each, on SQLite",
+        f"{', '.join(f'{n} × status {status}' for status, n in statuses.items())}; "
+        f"{done} scored; {locked} × “database is locked”",
+        "no 5xx, no lock error",
+        done == count and not locked,
+    )
+
+
+def large_leaderboard(scratch: Path, data: Path) -> Iterator[Row]:
+    site = Site(scratch, data / "mot15")
+    with site.serving():
+        archive = ("results.zip", zipped(data / "results/mot15/SORT"))
+        site.finished(site.submit("mot15", archive, visibility="public").json()["id"])
+        filler = [sys.executable, Path(__file__).with_name("filling.py"), str(ENTRIES), BOARD]
+        few, many = subprocess.check_output(filler, env=site.env, text=True).split()
+        yield Row(
+            f"Queries for a leaderboard of 10 and of {ENTRIES:,} synthetic entries",
+            f"{few} and {many}",
+            "constant",
+            few == many,
+        )
+
+        # Each web process ranks the board on its first request, and that counts here too.
+        with ThreadPoolExecutor(READERS) as pool:
+            times = [each for own in pool.map(_read, [site.url] * READERS) for each in own]
+    rate, p95 = len(times) / SECONDS_OF_READING, 1000 * quantiles(times, n=20)[-1]
+    yield Row(
+        f"That leaderboard's page in {len(VIEWS)} views, {READERS} readers, from cold",
+        f"{rate:.0f} requests a second; p95 {p95:.0f} ms, slowest {1000 * max(times):,.0f} ms",
+        "200 a second; p95 under 100 ms",
+        rate >= 200 and p95 < 100,
+    )
+
+
+def _read(url: str) -> list[float]:
+    times: list[float] = []
+    end = time.monotonic() + SECONDS_OF_READING
+    with closing(http.client.HTTPConnection(urlsplit(url).netloc, timeout=60)) as connection:
+        while (started := time.monotonic()) < end:
+            connection.request("GET", BOARD + VIEWS[len(times) % len(VIEWS)])
+            if f"of {ENTRIES}<".encode() not in connection.getresponse().read():
+                raise RuntimeError("The page didn't show the whole board.")
+            times.append(time.monotonic() - started)
+    return times

@@ -1,0 +1,57 @@
+"""How soon an upload is ranked, and what a second worker gains."""
+
+import time
+from collections.abc import Iterator
+from contextlib import ExitStack
+from pathlib import Path
+from statistics import median
+
+from server_tools.sites import Row, Site, wait_for, zipped
+
+UPLOADS = 5
+TRACKER_ENTRIES = 8
+
+
+def upload_to_leaderboard(scratch: Path, data: Path) -> Iterator[Row]:
+    site = Site(scratch, data / "mot17")
+    archive = ("results.zip", zipped(data / "results/mot17/BoT-SORT"))
+
+    def seconds_until_ranked(entries: int) -> float:
+        started = time.monotonic()
+        site.submit("mot17", archive).raise_for_status()
+        wait_for(lambda: site.get("benchmarks/mot17/leaderboard/")["count"] == entries, 0.05)
+        return time.monotonic() - started
+
+    with site.serving():
+        _, *warm = (seconds_until_ranked(count) for count in range(1, UPLOADS + 2))
+    yield Row(
+        "From the upload of MOT17 to the leaderboard, warm worker",
+        f"median {median(warm):.2f} s of {UPLOADS}, at most {max(warm):.2f} s",
+        "under 2 s",
+        max(warm) < 2,
+    )
+
+
+def two_workers(scratch: Path, data: Path) -> Iterator[Row]:
+    site = Site(scratch, data / "mot17")
+
+    def seconds_for(entries: int) -> float:
+        started = time.monotonic()
+        made = [site.submit("mot17", tracker="bytetrack").json()["id"] for _ in range(entries)]
+        if any(site.finished(each, pause=0.25)["status"] != "done" for each in made):
+            raise RuntimeError("A tracker's run failed.")
+        return time.monotonic() - started
+
+    times = []
+    with site.serving("--web-only"), ExitStack() as workers:
+        for _ in range(2):
+            workers.enter_context(site.started("worker", "--concurrency=1"))
+            seconds_for(4)  # until the new worker is up and warm
+            times.append(seconds_for(TRACKER_ENTRIES))
+    one, two = times
+    yield Row(
+        f"Two workers against one, on {TRACKER_ENTRIES} runs of `bytetrack` on MOT17",
+        f"{one:.1f} s and {two:.1f} s: {one / two:.2f}×",
+        "1.7×",
+        one / two >= 1.7,
+    )

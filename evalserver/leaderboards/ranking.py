@@ -1,0 +1,103 @@
+"""Ranks a board's entries, and remembers the result for as long as none of them changes."""
+
+import threading
+from collections.abc import Hashable, Mapping
+from dataclasses import dataclass, field
+
+import msgspec
+from cachetools import LRUCache
+from django.db.models import Count, QuerySet, Sum, TextField
+from django.db.models.functions import Cast
+
+from evalserver.benchmarks.models import Benchmark
+from evalserver.submissions.models import Status, Submission
+from metrics.catalogue import Direction, Measure
+from metrics.ranking import Standing, rank_entries
+
+SPEED = "speed"
+FEW = 500  # entries; for more, reading them all is as quick as naming each
+
+Values = Mapping[str, float | None]
+
+
+@dataclass(frozen=True)
+class Place:
+    submission_id: int
+    revision: int
+    values: Values  # by measure key, and SPEED
+    standing: Standing | None  # None while the scores are sealed
+
+
+@dataclass
+class Ranking:
+    key: Hashable  # differs whenever the entries do
+    places: list[Place]
+    _orders: dict[tuple[str, bool], list[Place]] = field(default_factory=dict)
+
+    def sorted_by(self, key: str, *, descending: bool) -> list[Place]:
+        """Undefined values come last in both directions."""
+
+        def order(place: Place) -> tuple[bool, float]:
+            value = place.values.get(key)
+            return value is None, (value or 0) * (-1 if descending else 1)
+
+        if (key, descending) not in self._orders:
+            self._orders[key, descending] = sorted(self.places, key=order)
+        return self._orders[key, descending]
+
+    def highest(self, key: str, *, descending: bool = True) -> float | None:
+        return (
+            self.sorted_by(key, descending=descending)[0].values.get(key) if self.places else None
+        )
+
+    def best(self, measure: Measure) -> float | None:
+        """None where there is no contest: one entry, or a measure with no better direction."""
+        if len(self.places) < 2 or measure.direction is Direction.NEITHER:
+            return None
+        return self.highest(measure.key, descending=measure.direction is Direction.HIGHER)
+
+
+_lock = threading.Lock()
+_rankings: LRUCache[Hashable, Ranking] = LRUCache(32)
+# By benchmark, then by an entry's key and revision. Parsing scores is most of a ranking's cost.
+_parsed: LRUCache[int, dict[tuple[int, int], Values]] = LRUCache(16)
+
+
+def rank(
+    benchmark: Benchmark, entries: QuerySet[Submission], which: Hashable, *, sealed: bool
+) -> Ranking:
+    """`which` names the choice of entries. Sealed entries stay in order of arrival."""
+    # Asked of the database on every request, so that no process ever shows a stale board.
+    finished = benchmark.submissions.filter(status=Status.DONE)
+    state = finished.aggregate(Sum("revision"), count=Count("pk"))
+    key = (benchmark.pk, benchmark.protocol, *state.values(), which, sealed)
+    with _lock:
+        if key not in _rankings:
+            if len(_parsed.get(benchmark.pk, ())) > 2 * state["count"] + FEW:
+                del _parsed[benchmark.pk]  # mostly revisions that are gone
+            _rankings[key] = Ranking(key, _places(benchmark, entries, sealed))
+        return _rankings[key]
+
+
+def _places(benchmark: Benchmark, entries: QuerySet[Submission], sealed: bool) -> list[Place]:
+    versions = list(entries.values_list("pk", "revision"))
+    if sealed:
+        return [Place(*version, {}, None) for version in versions]
+    values = _values(benchmark, versions)
+    standings = rank_entries(list(values.values()), benchmark.protocol)  # type: ignore[arg-type]
+    ranked = sorted(zip(values, standings, strict=True), key=lambda pair: pair[1].rank)
+    return [Place(*version, values[version], standing) for version, standing in ranked]
+
+
+def _values(benchmark: Benchmark, versions: list[tuple[int, int]]) -> dict[tuple[int, int], Values]:
+    """An entry that has changed since it was listed is left out."""
+    known = _parsed.setdefault(benchmark.pk, {})
+    new = [version[0] for version in versions if version not in known]
+    rows = benchmark.submissions.filter(status=Status.DONE)
+    if len(new) <= FEW:
+        rows = rows.filter(pk__in=new)
+    # As text, for a parser that is several times quicker than the one in Django's JSON field.
+    columns = "pk", "revision", Cast("combined", TextField()), "frames_per_second"
+    for pk, revision, combined, speed in rows.values_list(*columns):
+        known[pk, revision] = msgspec.json.decode(combined) | {SPEED: speed}
+    return {version: known[version] for version in versions if version in known}

@@ -1,0 +1,100 @@
+"""Routes for machines that watch the site, and the answer when the site itself fails."""
+
+import logging
+import sys
+from collections.abc import Iterator, Mapping
+
+from django.db import Error, connection
+from django.db.models import Count, Min, Sum
+from django.http import HttpRequest, HttpResponse, JsonResponse
+from django.template.loader import render_to_string
+from django.utils import timezone
+from django.views.decorators.cache import never_cache
+from django.views.decorators.http import require_safe
+from prometheus_client import CONTENT_TYPE_LATEST, generate_latest
+from prometheus_client.core import GaugeMetricFamily
+from prometheus_client.registry import Collector
+
+from evalserver.api.errors import body
+from evalserver.disk import DISK_FULL, is_disk_full
+from evalserver.submissions.models import UNFINISHED, Job, Stage, Status, Submission
+from evalserver.work import queues
+from evalserver.work.turns import waiting
+from metrics.problems import InputError
+
+logger = logging.getLogger(__name__)
+
+
+@require_safe
+@never_cache
+def health(request: HttpRequest) -> JsonResponse:
+    checks = {
+        "database": _database_answers(),
+        "broker": _broker_answers(),
+        "workers": all(map(queues.has_worker, Stage)),
+    }
+    healthy = all(checks.values())
+    answer = {"status": "ok" if healthy else "failing", "checks": checks}
+    return JsonResponse(answer, status=200 if healthy else 503)
+
+
+def _database_answers() -> bool:
+    try:
+        with connection.cursor() as cursor:
+            cursor.execute("SELECT 1")
+    except Error as error:
+        logger.warning("The database is out of reach: %s", error)
+        return False
+    return True
+
+
+def _broker_answers() -> bool:
+    try:
+        queues.messages_waiting(Stage.SCORING)
+    except queues.BROKER_ERRORS as error:
+        logger.warning("The broker is out of reach: %s", error)
+        return False
+    return True
+
+
+class SiteCollector(Collector):
+    """Reads the database at each scrape, so that every web process gives the same answer."""
+
+    def collect(self) -> Iterator[GaugeMetricFamily]:
+        entries = dict(Submission.objects.order_by().values_list("status").annotate(Count("pk")))
+        yield _gauge("entries", "Entries.", "status", {s: entries.get(s, 0) for s in Status.values})
+        for status in UNFINISHED:
+            jobs = Job.objects.filter(status=status)
+            counts = {stage: jobs.filter(stage=stage).count() for stage in Stage.values}
+            yield _gauge(f"jobs_{status}", f"Jobs that are {status}.", "stage", counts)
+        now = timezone.now()
+        since = {s: waiting(s).aggregate(first=Min("queued"))["first"] or now for s in Stage.values}
+        waits = {stage: (now - first).total_seconds() for stage, first in since.items()}
+        yield _gauge("longest_wait_seconds", "The wait of the oldest queued job.", "stage", waits)
+        alive = {stage: float(queues.has_worker(stage)) for stage in Stage.values}
+        yield _gauge("worker_alive", "1 while a worker serves the stage.", "stage", alive)
+        lost = Job.objects.aggregate(times=Sum("times_lost"))["times"] or 0
+        yield GaugeMetricFamily("evalserver_jobs_lost", "Times a worker died on a job.", lost)
+
+
+def _gauge(name: str, about: str, label: str, values: Mapping[str, float]) -> GaugeMetricFamily:
+    gauge = GaugeMetricFamily(f"evalserver_{name}", about, labels=[label])
+    for key, value in values.items():
+        gauge.add_metric([key], value)
+    return gauge
+
+
+@require_safe
+@never_cache
+def prometheus(request: HttpRequest) -> HttpResponse:
+    return HttpResponse(generate_latest(SiteCollector()), content_type=CONTENT_TYPE_LATEST)
+
+
+def server_error(request: HttpRequest) -> HttpResponse:
+    """Django's `handler500`, which also sees what fails while an upload is being received."""
+    status, message = 500, "The fault is ours, and it is in the server's log. Try again shortly."
+    if is_disk_full(sys.exception()):
+        status, message = 507, f"{DISK_FULL} Nothing of this request was kept. Try again later."
+    if request.path.startswith("/api/v1/"):
+        return JsonResponse(body(InputError(message)), status=status)
+    return HttpResponse(render_to_string("500.html", {"message": message}), status=status)

@@ -1,0 +1,38 @@
+"""What `serve` does itself, beside watching its children: it sees that no work is left lying."""
+
+import logging
+
+from django.db import Error, connection
+
+from evalserver.replay import transcoding
+from evalserver.submissions.lifecycle import score_again
+from evalserver.submissions.models import Score, Submission
+from evalserver.work import recovery
+from evalserver.work.queues import BROKER_ERRORS
+from evalserver.work.recovery import SECONDS_BETWEEN_SWEEPS
+from metrics.counts import SCORER_VERSION
+
+__all__ = ["SECONDS_BETWEEN_SWEEPS", "resume_work", "sweep"]
+
+logger = logging.getLogger(__name__)
+
+
+def resume_work(*, alone: bool) -> None:
+    """`alone`: no worker can have outlived the last stop."""
+    if alone:
+        recovery.release_all()
+    transcoding.resume(alone=alone)
+    # A board never mixes the scores of two versions of the scorer.
+    stale = Score.objects.exclude(scorer_version=SCORER_VERSION).values("run__submission")
+    score_again(Submission.objects.filter(pk__in=stale))
+
+
+def sweep() -> None:
+    try:
+        recovery.sweep()
+        transcoding.sweep()
+    except (Error, *BROKER_ERRORS) as error:
+        logger.warning("A sweep for lost work failed (%s). The next one will try again.", error)
+        connection.close()
+    except Exception:
+        logger.exception("A sweep for lost work failed. The next one will try again.")

@@ -1,0 +1,45 @@
+"""A request that is sent again under the same idempotency key makes nothing new."""
+
+import hashlib
+import json
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from evalserver.submissions.models import Run, Submission
+from metrics.formats import Source
+from metrics.problems import InputError
+
+
+class RepeatedError(Exception):
+    """Carries the entry that the first such request made."""
+
+    def __init__(self, submission: Submission) -> None:
+        self.submission = submission
+
+
+@dataclass(frozen=True)
+class RequestKey:
+    key: str = ""  # the client's; with none, every request counts
+    digest: str = ""  # of what was asked for
+
+    @classmethod
+    def of(cls, key: str, asked: object, sources: Iterable[Source] = ()) -> "RequestKey":
+        if not key:
+            return cls()
+        digest = hashlib.sha256(json.dumps(asked, sort_keys=True, default=str).encode())
+        for source in sources:
+            with source.open() as stream:
+                digest.update(hashlib.file_digest(stream, "sha256").digest())  # type: ignore[arg-type]
+        return cls(key, digest.hexdigest())
+
+    def refuse_repeat(self, owner_id: int) -> None:
+        runs = Run.objects.filter(request_key=self.key, submission__owner=owner_id)
+        if self.key and (first := runs.first()):
+            if first.request_digest != self.digest:
+                raise InputError(
+                    "This Idempotency-Key was used for another request. Send a new one."
+                )
+            raise RepeatedError(first.submission)
+
+
+NO_KEY = RequestKey()
