@@ -15,6 +15,7 @@ BUILT_IN = [
     "trackers.single_view.mcmc:MCMC",
     "trackers.single_view.active_shape:ACTIVE_SHAPE",
     "trackers.single_view.klt:KLT",
+    "trackers.single_view.gabor_face:GABOR_FACE",
     "trackers.single_view.ilw:SIR",
     "trackers.single_view.ilw:ILW",
     "trackers.single_view.pfi:PFI",

@@ -1,0 +1,59 @@
+"""Train the face classifier on the MIT CBCL training set.
+
+python -m trackers.single_view.gabor_face.train FILE.npz [--out FILE] [--seed N] [--rounds N]
+"""
+
+import argparse
+from collections.abc import Sequence
+from pathlib import Path
+from zipfile import BadZipFile
+
+import numpy as np
+
+from trackers.single_view.gabor_face.boosting import boost
+from trackers.single_view.gabor_face.classifier import WEIGHTS
+from trackers.single_view.gabor_face.examples import Patches
+from trackers.single_view.gabor_face.wavelets import WINDOW
+
+ROUNDS = 450
+HELD_OUT = 0.1
+
+
+def main(words: Sequence[str] | None = None) -> None:
+    parser = argparse.ArgumentParser(description="Train the classifier of gabor-face.")
+    parser.add_argument("examples", type=Path, help="an .npz file with `faces` and `nonfaces`")
+    parser.add_argument("--out", type=Path, default=WEIGHTS, help="default: the package's weights")
+    parser.add_argument("--seed", type=int, default=0)
+    parser.add_argument("--rounds", type=int, default=ROUNDS)
+    arguments = parser.parse_args(words)
+    if arguments.rounds < 1 or arguments.seed < 0:
+        parser.error("--rounds must be at least 1, and --seed at least 0")
+    try:
+        (faces, test_faces), (others, test_others) = map(_split, _read(arguments.examples))
+    except (OSError, EOFError, KeyError, TypeError, ValueError, BadZipFile) as error:
+        parser.error(f"{arguments.examples} can't be used: {error}")
+
+    rng = np.random.default_rng(arguments.seed)
+    classifier = boost(faces, others, arguments.rounds, rng, report=print)
+    classifier.save(arguments.out)
+    for name, patches in (("faces", test_faces), ("non-faces", test_others)):
+        accepted = np.count_nonzero(classifier.patch_confidences(patches) > 0)
+        print(f"Held-out {name} with a confidence above 0: {accepted} of {len(patches)}")
+
+
+def _read(path: Path) -> list[Patches]:
+    with np.load(path) as arrays:
+        sets = [arrays["faces"], arrays["nonfaces"]]
+    for patches in sets:
+        if patches.shape[1:] != (WINDOW, WINDOW) or patches.dtype != np.uint8 or len(patches) < 10:
+            raise ValueError(f"each set needs 10 or more {WINDOW}×{WINDOW} patches of 8 bits")
+    return sets
+
+
+def _split(patches: Patches) -> list[Patches]:
+    """The last are held out, not a random choice, as neighbours often show the same person."""
+    return np.split(patches, [round((1 - HELD_OUT) * len(patches))])
+
+
+if __name__ == "__main__":
+    main()
