@@ -7,6 +7,7 @@ from trackers.parts.boxes import Boxes
 
 REACH = 2.0  # of a body to each side, in head widths
 DEPTH = 7.0  # and down, in head heights
+CHIN = 0.7  # head heights below the centre, where the body starts
 NO_SMALLER = 0.9
 
 
@@ -18,5 +19,5 @@ def on_body(heads: Boxes, boxes: Boxes, faces: ArrayLike = True) -> NDArray[np.b
     """
     offsets = boxes[:, :2] + boxes[:, 2:] / 2 - (heads[:, :2] + heads[:, 2:] / 2)[:, None]
     across, down = (offsets / heads[:, None, 2:]).transpose(2, 0, 1)
-    below = (abs(across) < REACH) & (down > 1) & (down < DEPTH)
+    below = (abs(across) < REACH) & (down > CHIN) & (down < DEPTH)
     return below & ~np.logical_and(boxes[:, 2] > NO_SMALLER * heads[:, None, 2], faces)

@@ -41,11 +41,11 @@ def keep_confirmed(tracks: Tracks, recording: Recording, parameters: Patient) ->
 
 
 def _under_identities(tracks: Tracks) -> Tracks:
-    identity = tracks.evidence["identity"].copy()
-    known = np.isfinite(identity)
-    # A track's tentative boxes take the identity that it was confirmed with.
-    numbers, first = np.unique(tracks.id[known], return_index=True)
-    identity[~known] = identity[known][first][numbers.searchsorted(tracks.id[~known])]
+    tracks = tracks.select(np.lexsort((tracks.frame, tracks.id)))
+    known = np.isfinite(tracks.evidence["identity"])
+    # Tentative and interpolated boxes take the next identity that their track has.
+    following = np.flatnonzero(known).searchsorted(np.arange(len(tracks)))
+    identity = tracks.evidence["identity"][known][following]
     # Those may overlap in time with that person's earlier track, whose boxes stay.
     order = np.argsort(~known, kind="stable")
     pairs = np.column_stack([tracks.frame, identity])[order]

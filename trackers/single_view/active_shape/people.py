@@ -160,14 +160,14 @@ def follow(
     people = People(parameters, frame_rate(recording), rng)
     for view in stream_views(recording, "The active shape tracker", parameters.skin_threshold):
         people.advance(view)
-        candidates = people.candidates
+        candidates = [each for each in people.candidates if each.rejected_seconds == 0]
         yield FrameBoxes(
             frame=view.frame,
             ids=[each.number for each in candidates],
-            boxes=view.reported(people.boxes(), recording.task),
+            boxes=view.reported([each.shape.box for each in candidates], recording.task),
             evidence={
                 "identity": [each.identity or np.nan for each in candidates],
                 "confirmed": [each.identity is not None for each in candidates],
-                "detected": [each.rejected_seconds == 0 for each in candidates],
+                "detected": np.ones(len(candidates)),
             },
         )
