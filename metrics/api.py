@@ -1,10 +1,10 @@
 """Scoring and checking from Python, on files or arrays."""
 
 import os
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import cast
+from typing import TYPE_CHECKING, cast
 
 from numpy.typing import ArrayLike
 
@@ -17,7 +17,10 @@ from metrics.formats.truth import ground_truth, read_label_array
 from metrics.limits import DEFAULT_LIMITS, Limits
 from metrics.problems import InputError, Note
 from metrics.protocols import Protocol, get_protocol
-from metrics.tables import GroundTruth
+from metrics.tables import GroundTruth, SequenceInfo
+
+if TYPE_CHECKING:
+    from metrics.scoring import SequenceScore
 
 FilePath = str | os.PathLike[str]
 Truth = FilePath | ArrayLike | Mapping[str, ArrayLike]
@@ -51,6 +54,8 @@ def score(
     first_frame: int = 1,
     length: Length = None,
     limits: Limits = DEFAULT_LIMITS,
+    # For the command line's report, and no part of the public interface.
+    _observe: "Callable[[SequenceInfo, SequenceScore, Protocol], None] | None" = None,
 ) -> Scores:
     """Score a tracker's results against ground truth. Raises InputError if either is refused.
 
@@ -73,6 +78,8 @@ def score(
         scored = score_sequence(labels, table, rules)
         scores[name] = scored.values
         counts.append(scored.counts)
+        if _observe:
+            _observe(labels.info, scored, rules)
         del scored
         scores.notes += explain(labels, table, scores[name], rules, hidden=False)
     scores[COMBINED] = combine(counts, rules)

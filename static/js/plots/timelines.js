@@ -1,42 +1,55 @@
-// Plots over time: errors by frame, and which estimate followed each person.
+// Plots over time: errors by frame, which estimate followed each person, and activities.
 
 import { ERRORS, PALETTE, axis, draw, plain, themeColour } from "./style.js";
 
-function timeAxis({ frames, seconds }, options) {
-  const range = [frames[0] - 0.5, frames.at(-1) + 0.5];
-  return axis(seconds ? "Labelled instant" : "Frame", { range, minallowed: range[0], maxallowed: range[1], zeroline: false, ...options });
-}
-
-const whole = (most) => ({ rangemode: "tozero", fixedrange: true, ...(most < 4 ? { dtick: 1, range: [0, Math.max(most, 1) + 0.2] } : { nticks: 4 }) });
 const largest = (values) => values.reduce((a, b) => Math.max(a, b), 0);
+const counting = (most) => ({ rangemode: "tozero", ...(most < 4 ? { dtick: 1, range: [0, Math.max(most, 1) + 0.2] } : { nticks: 3 }) });
+const steps = (name, y, color, more = {}) => ({ name, y, line: { shape: "hvh", width: 1, color, ...more } });
+const filled = (name, y, color) => ({ ...steps(name, y, color), fill: "tozeroy" });
 
-// A panel for each kind of error: a lone switch would vanish on a stack of misses.
-export function drawErrors(element, data) {
-  const kinds = Object.entries(data.errors);
+// Panels above one another, on one axis of frames. Each is { title, traces, yaxis }.
+function drawPanels(element, frames, xaxis, panels) {
   const layout = {
-    height: 70 + 88 * kinds.length,
+    height: 70 + 72 * panels.length,
     showlegend: false,
     hovermode: "x unified",
     hoversubplots: "axis",
-    grid: { rows: kinds.length, columns: 1, ygap: 0.32 },
-    xaxis: timeAxis(data, { showgrid: false }),
+    hoverdistance: -1,
+    grid: { rows: panels.length, columns: 1, ygap: 0.36 },
+    xaxis: { ...xaxis, showgrid: false, unifiedhovertitle: { text: "Frame %{x}" } },
     annotations: [],
   };
-  const traces = kinds.map(([key, counts], index) => {
-    const { label, colour } = ERRORS[key];
+  const traces = panels.flatMap(({ title, traces: own, yaxis }, index) => {
     const number = index ? index + 1 : "";
-    const total = counts.reduce((a, b) => a + b, 0).toLocaleString("en");
-    layout[`yaxis${number}`] = axis("", whole(largest(counts)));
-    layout.annotations.push({
-      text: `<b>${label}</b>  ${total}`,
-      xref: "paper", x: 0, yref: `y${number} domain`, y: 1, yanchor: "bottom", showarrow: false,
-    });
-    return {
-      name: label, x: data.frames, y: counts, yaxis: `y${number}`,
-      mode: data.frames.length > 1 ? "lines" : "markers", fill: "tozeroy", line: { shape: "hvh", width: 1, color: colour },
-    };
+    layout[`yaxis${number}`] = axis("", { fixedrange: true, ...(yaxis ?? counting(largest(own.flatMap((trace) => trace.y)))) });
+    layout.annotations.push({ text: title, xref: "paper", x: 0, yref: `y${number} domain`, y: 1, yanchor: "bottom", showarrow: false });
+    return own.map((trace) => ({ ...trace, x: frames, yaxis: `y${number}`, mode: frames.length > 60 ? "lines" : "lines+markers", marker: { size: 4 } }));
   });
   return draw(element, traces, layout);
+}
+
+// A panel for each kind of error: a lone switch would vanish on a stack of misses.
+export function drawErrors(element, data, xaxis, closenessName) {
+  const errors = Object.entries(data.errors).map(([key, counts]) => {
+    const { label, colour } = ERRORS[key];
+    return { title: `<b>${label}</b>  ${data.totals[key].toLocaleString("en")}`, traces: [filled(label, counts, colour)] };
+  });
+  const counts = [steps("People", data.truths, themeColour("text")), steps("Estimates", data.estimates, PALETTE[2], { dash: "dot", width: 1.5 })];
+  return drawPanels(element, data.frames, xaxis, [
+    ...errors,
+    { title: "<b>People</b> (solid) <b>and estimates</b> (dotted)", traces: counts, yaxis: largest([...data.truths, ...data.estimates]) > 10 ? { nticks: 3 } : undefined },
+    { title: `<b>${closenessName}</b>  mean of the matches`, traces: [steps(closenessName, data.closeness, themeColour("muted"), { shape: "linear" })], yaxis: { nticks: 3 } },
+  ]);
+}
+
+export function drawDifferences(element, data, xaxis, names) {
+  const yaxis = counting(largest([...data.errors, ...data.other_errors]));
+  const shared = { range: [0, 1.05 * largest([1, ...data.errors, ...data.other_errors])], ...yaxis };
+  const methods = [data.errors, data.other_errors].map((counts, index) => (
+    { title: `<b>Errors of ${plain(names[index])}</b>`, traces: [filled(`Errors of ${"AB"[index]}`, counts, PALETTE[index])], yaxis: shared }
+  ));
+  const differences = { title: "<b>Errors that only one makes</b>", traces: [filled("Differences", data.disagreements, PALETTE[3])] };
+  return drawPanels(element, data.frames, xaxis, [differences, ...methods]);
 }
 
 // An estimate keeps its colour in every lane, and differs from its neighbours there where it can.
@@ -53,59 +66,60 @@ function colourEstimates(stretches) {
   return colours;
 }
 
-export function drawLanes(element, data) {
-  const people = [...new Set(data.lanes.map((each) => each.person))];
-  const lane = new Map(people.map((person, index) => [person, index]));
-  // On a sparsely labelled sequence, a labelled frame stands for those round it.
-  const step = data.frames.length > 1 ? (data.frames.at(-1) - data.frames[0]) / (data.frames.length - 1) : 1;
-  const bars = (stretches, describe) => ({
-    type: "bar",
-    orientation: "h",
-    y: stretches.map((each) => lane.get(each.person)),
+// Bars on named lanes. Each group is { stretches, describe, label, marker }.
+function drawBars(element, xaxis, { title, laneOf, step, groups }) {
+  const names = [...new Set(groups.flatMap((group) => group.stretches).map(laneOf))].sort(new Intl.Collator("en", { numeric: true }).compare);
+  const lanes = new Map(names.map((name, index) => [name, index]));
+  const pixelsAFrame = (element.clientWidth - 68) / (xaxis.range[1] - xaxis.range[0]);
+  const fitted = (each, text) => ((each.last - each.first + step) * pixelsAFrame > 7 * (text.length + 1) ? plain(text) : "");
+  const traces = groups.map(({ stretches, describe, label, marker }) => ({
+    type: "bar", orientation: "h", width: 0.78, marker: { line: { width: 0 }, ...marker },
+    y: stretches.map((each) => lanes.get(laneOf(each))),
     base: stretches.map((each) => each.first - step / 2),
     x: stretches.map((each) => each.last - each.first + step),
-    hovertext: stretches.map((each) => `Person ${plain(each.person)}: ${describe(each)}<br>${each.first} to ${each.last}`),
+    customdata: stretches.map((each) => [each.first, each.last]),
+    hovertext: stretches.map((each) => `${title} ${plain(laneOf(each))}: ${plain(describe(each))}<br>Frames ${each.first} to ${each.last}`),
     hoverinfo: "text",
-    width: 0.78,
-  });
-  const followed = data.lanes.filter((each) => each.estimate !== null);
-  const colours = colourEstimates(followed);
-  const wide = (each) => (each.last - each.first + step) * element.clientWidth > 9 * (each.estimate.length + 1) * step * data.frames.length;
-  const traces = [
-    {
-      ...bars(data.lanes.filter((each) => each.estimate === null), () => "missed"),
-      marker: { color: themeColour("surface"), line: { width: 0 }, pattern: { shape: "/", size: 5, fgcolor: ERRORS.CLR_FN.colour, bgcolor: themeColour("surface") } },
-    },
-    {
-      ...bars(followed, (each) => `estimate ${plain(each.estimate)}`),
-      marker: { color: followed.map((each) => colours.get(each.estimate)), line: { width: 0 } },
-      text: followed.map((each) => (wide(each) ? plain(each.estimate) : "")),
-      textposition: "inside", insidetextanchor: "middle", textangle: 0, textfont: { size: 10, color: "#0b0e12" }, constraintext: "none",
-    },
-  ];
+    text: label && stretches.map((each) => fitted(each, label(each))),
+    textposition: "inside", insidetextanchor: "middle", textangle: 0, textfont: { size: 10, color: "#0b0e12" }, constraintext: "none",
+  }));
   return draw(element, traces, {
-    height: 80 + Math.min(Math.max(people.length, 2) * (people.length > 25 ? 16 : 26), 4000),
+    height: 80 + Math.min(Math.max(names.length, 2) * (names.length > 25 ? 14 : 26), 4000),
     margin: { l: 56, r: 12, t: 64, b: 8 },
     barmode: "overlay",
     showlegend: false,
-    xaxis: timeAxis(data, { side: "top" }),
-    yaxis: axis("Person", {
-      range: [people.length - 0.4, -0.6], tickvals: [...lane.values()], ticktext: people.map(plain),
+    xaxis: { ...xaxis, side: "top" },
+    yaxis: axis(title, {
+      range: [names.length - 0.4, -0.6], tickvals: [...lanes.values()], ticktext: names.map(plain),
       tickfont: { size: 10 }, showgrid: false, zeroline: false, fixedrange: true,
     }),
   });
 }
 
-// Zooming one plot zooms the others.
-export function zoomTogether(elements) {
-  let following = false;
-  for (const element of elements) {
-    element.on("plotly_relayout", async (change) => {
-      if (following || !Object.keys(change).some((key) => key.startsWith("xaxis."))) return;
-      following = true;
-      const range = { "xaxis.range": [...element.layout.xaxis.range] };
-      await Promise.all(elements.filter((other) => other !== element).map((other) => Plotly.relayout(other, range)));
-      following = false;
-    });
-  }
+export function drawLanes(element, { frames, lanes, thinned }, xaxis) {
+  // On a sparsely labelled sequence, a labelled frame stands for those round it.
+  const gaps = frames.slice(1).map((frame, index) => frame - frames[index]).sort((a, b) => a - b);
+  const step = gaps[thinned ? 0 : gaps.length >> 1] ?? 1;
+  const followed = lanes.filter((each) => each.estimate !== null);
+  const colours = colourEstimates(followed);
+  const surface = themeColour("surface");
+  const groups = [
+    {
+      stretches: lanes.filter((each) => each.estimate === null), describe: () => "missed",
+      marker: { color: surface, pattern: { shape: "/", size: 5, fgcolor: ERRORS.CLR_FN.colour, bgcolor: surface } },
+    },
+    {
+      stretches: followed, describe: (each) => `estimate ${each.estimate}`, label: (each) => each.estimate,
+      marker: { color: followed.map((each) => colours.get(each.estimate)) },
+    },
+  ];
+  return drawBars(element, xaxis, { title: "Person", laneOf: (each) => each.person, step, groups });
+}
+
+export function drawActivities(element, activities, xaxis) {
+  const name = (each) => each.name.replaceAll("_", " ");
+  const groups = [...Map.groupBy(activities, name).values()].map((stretches, index) => (
+    { stretches, describe: name, label: name, marker: { color: PALETTE[index % PALETTE.length] } }
+  ));
+  return drawBars(element, xaxis, { title: "Estimate", laneOf: (each) => each.id, step: 1, groups });
 }

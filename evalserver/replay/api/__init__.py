@@ -1,0 +1,1 @@
+"""What happened frame by frame in one sequence of one run."""

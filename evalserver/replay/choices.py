@@ -1,0 +1,21 @@
+"""What a replay page lets its reader choose between. Free of Django, for the report's sake."""
+
+from typing import Any
+
+from metrics.catalogue import families_for
+from metrics.protocols import Protocol
+from metrics.replay.verdicts import causes_of, view_for, views_of
+
+
+def choices(protocol: Protocol) -> dict[str, Any]:
+    measures = {}
+    for family in families_for(protocol):
+        for measure in family.measures:
+            view = view_for(protocol, measure.key)
+            causes = causes_of(view, measure.key)
+            measures[measure.key] = {"label": measure.label, "view": view, "causes": causes}
+    return {
+        "view": view_for(protocol, None),
+        "views": views_of(protocol.kind),
+        "measures": measures,
+    }

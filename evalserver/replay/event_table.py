@@ -1,0 +1,57 @@
+"""A sequence's events as CSV: one line for each box or point."""
+
+import csv
+import io
+from collections.abc import Iterator
+from functools import lru_cache
+
+import numpy as np
+
+from evalserver.exports.text import spreadsheet_safe
+from metrics.events import Events
+from metrics.protocols import Kind
+from metrics.replay.windows import Mark, frames, window_length
+from metrics.tables import SequenceInfo
+
+GEOMETRY = {Kind.BOXES: ("left", "top", "width", "height"), Kind.POINTS: ("x", "y", "z")}
+
+
+def event_lines(events: Events, info: SequenceInfo, view: str) -> Iterator[str]:
+    safe, text = lru_cache(4096)(_safe_id), io.StringIO()
+    table = csv.writer(text)
+    table.writerow(
+        [
+            "frame",
+            "seconds",
+            "side",
+            "id",
+            *GEOMETRY[events.kind],
+            "outcome",
+            "partner",
+            "closeness",
+        ]
+    )
+    length = window_length(events)
+    occupied = np.union1d(events.truth.frame, events.estimates.frame)
+    for first in (np.unique((occupied - 1) // length) * length + 1).tolist():
+        for frame in frames(events, info, view, first, first + length - 1):
+            for side, marks in ("truth", frame.truth), ("estimate", frame.estimates):
+                table.writerows(
+                    (
+                        *(frame.frame, frame.seconds, side, safe(mark.id), *mark.geometry),
+                        *(_outcome(mark), safe(mark.partner or ""), mark.closeness),
+                    )
+                    for mark in marks
+                )
+        yield text.getvalue()
+        text.seek(0)
+        text.truncate()
+    yield text.getvalue()
+
+
+def _safe_id(text: str) -> str:
+    return text if text.removeprefix("-").isdecimal() else spreadsheet_safe(text)
+
+
+def _outcome(mark: Mark) -> str:
+    return " ".join(mark.errors) or ("match" if mark.scored else "ignored")

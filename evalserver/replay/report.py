@@ -1,0 +1,141 @@
+"""One self-contained page of replays and plots, run by the site's own scripts. Free of Django."""
+
+import base64
+import gzip
+import json
+import posixpath
+import re
+from html import escape
+from importlib import resources
+from pathlib import Path
+from string import Template
+from typing import Any
+
+import msgspec
+
+from evalserver.presenting import UNITS, format_measure
+from evalserver.replay.choices import choices
+from metrics.api import Scores
+from metrics.catalogue import headline
+from metrics.formats import read_benchmark
+from metrics.formats.room import Room
+from metrics.limits import Limits
+from metrics.protocols import Kind, Protocol
+from metrics.replay.moments import moments
+from metrics.replay.people import people
+from metrics.replay.scene import cameras_of, scene
+from metrics.replay.sequence import on_frames
+from metrics.replay.windows import window
+from metrics.scoring import SequenceScore
+from metrics.tables import SequenceInfo
+from metrics.timelines import timelines
+from metrics.trajectories import trajectories
+
+# The wheel carries templates/ and static/ inside the package; a checkout has them beside it.
+PACKAGE = Path(__file__).resolve().parent.parent
+ASSETS = PACKAGE if (PACKAGE / "templates").is_dir() else PACKAGE.parent
+STYLES = ("base", "components", "tables", "forms", "plots")
+ENTRY_SCRIPT = "player/report.js"
+_IMPORT = re.compile(r'(?<=from ")\.[^"]+(?=")')
+
+
+class Report:
+    def __init__(self, folder: Path, limits: Limits) -> None:
+        self.folder, self.limits = folder, limits
+        self.rooms: dict[str, Room | None] = {}
+        # By sequence, then by the name that the page's script asks for.
+        self.documents: dict[str, dict[str, str]] = {}
+
+    def add(self, info: SequenceInfo, scored: SequenceScore, protocol: Protocol) -> None:
+        room = self._room(info.name, protocol)
+        events, offered = on_frames(scored.events, info), choices(protocol)
+        shown = scene(events, info, room, scored.counts.hota)
+        packed = self.documents[info.name] = {"scene": _packed(shown)}
+        for view in offered["views"]:
+            packed[f"timelines {view}"] = _packed(timelines(events, view, 1, events.length, 20_000))
+            packed[f"people {view}"] = _packed({"people": people(events, view)})
+            packed[f"trajectories {view}"] = _packed(trajectories(events, view, shown.extent))
+            # One measure stands for all that have the same causes.
+            measures = {
+                each["causes"]: key
+                for key, each in offered["measures"].items()
+                if each["view"] == view
+            }
+            found = [moments(events, view, key) for key in (None, *measures.values())]
+            packed[f"moments {view}"] = _packed(found)
+            for first in range(1, events.length + 1, shown.window):
+                last, cameras = first + shown.window - 1, cameras_of(events, room)
+                frames = window(events, info, view, first, last, cameras)
+                packed[f"frames {view} {first}"] = _packed(frames)
+
+    def _room(self, name: str, protocol: Protocol) -> Room | None:
+        if protocol.kind is Kind.POINTS and not self.rooms:
+            read = read_benchmark(self.folder, protocol.name, self.limits, check_detections=False)
+            self.rooms = {each.truth.info.name: each.recording.room for each in read.sequences}
+        return self.rooms.get(name)
+
+    def page(self, title: str, scores: Scores) -> str:
+        plotly = resources.files("plotly") / "package_data" / "plotly.min.js"
+        settings = choices(scores.protocol) | {"documents": self.documents}
+        return Template(_asset("templates/replay/report.html")).substitute(
+            title=escape(title),
+            protocol=escape(scores.protocol.title),
+            styles="".join(_asset(f"static/css/{name}.css") for name in STYLES),
+            theme=_script_address(_asset("static/js/theme.js")),
+            plotly=_script_address(plotly.read_text("utf-8")),
+            modules=_json({"imports": _modules(ENTRY_SCRIPT, {})}),
+            entry=ENTRY_SCRIPT,
+            table=_table(scores),
+            player=_asset("templates/replay/player.html"),
+            plots=_asset("templates/replay/plots.html"),
+            settings=_json(settings),
+        )
+
+
+def _asset(name: str) -> str:
+    return (ASSETS / name).read_text("utf-8")
+
+
+def _packed(document: object) -> str:
+    return base64.b64encode(gzip.compress(msgspec.json.encode(document), 4, mtime=0)).decode()
+
+
+def _json(document: Any) -> str:
+    """Safe inside a script element, whatever a sequence is named."""
+    return json.dumps(document).replace("<", r"\u003c")
+
+
+def _script_address(source: str) -> str:
+    return f"data:text/javascript;charset=utf-8;base64,{base64.b64encode(source.encode()).decode()}"
+
+
+def _modules(name: str, found: dict[str, str]) -> dict[str, str]:
+    """An import map of a module and all that it imports, as a data: address has no neighbours."""
+
+    def bare(relative: re.Match[str]) -> str:
+        imported = posixpath.normpath(posixpath.join(posixpath.dirname(name), relative[0]))
+        _modules(imported, found)
+        return imported
+
+    if name not in found:
+        found[name] = _script_address(_IMPORT.sub(bare, _asset(f"static/js/{name}")))
+    return found
+
+
+def _table(scores: Scores) -> str:
+    measures = headline(scores.protocol)
+    heads = "".join(
+        f'<th scope="col" class="number" title="{escape(each.definition)}">'
+        f"{escape(each.label)} <small>{UNITS[each.unit]}</small></th>"
+        for each in measures
+    )
+    *rows, combined = (
+        f'<tr><th scope="row" class="name">{escape(name)}</th>'
+        + "".join(f'<td class="number">{format_measure(values, each)}</td>' for each in measures)
+        + "</tr>"
+        for name, values in scores.items()
+    )
+    return (
+        f'<thead><tr><th scope="col" class="name">Sequence</th>{heads}</tr></thead>'
+        f"<tbody>{''.join(rows)}</tbody><tfoot>{combined}</tfoot>"
+    )

@@ -1,0 +1,54 @@
+"""Positions in a room -> pixels, by OpenCV's model of a camera."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from metrics.formats.room import Camera
+
+Floats = NDArray[np.float64]
+Pixel = tuple[float, float]
+
+# Distances from the optical axis, as tangents, out to 80 degrees.
+_RADII = np.linspace(0, 5.7, 1000)
+
+
+def project(camera: Camera, positions: Floats) -> list[Pixel | None]:
+    """None for what is behind the camera, or so far aside that distortion folds it back in."""
+    k1, k2, p1, p2, k3, k4, k5, k6, s1, s2, s3, s4, *tilt = (*camera.distortion, *[0.0] * 14)[:14]
+
+    def radial(r2: Floats) -> Floats:
+        return np.polyval([k3, k2, k1, 1], r2) / np.polyval([k6, k5, k4, 1], r2)
+
+    with np.errstate(all="ignore"):
+        seen = positions @ _rotation(camera.rvec).T + camera.tvec
+        x, y = seen[:, :2].T / seen[:, 2]
+        r2 = x * x + y * y
+        bent_x = x * radial(r2) + 2 * p1 * x * y + p2 * (r2 + 2 * x * x) + s1 * r2 + s2 * r2**2
+        bent_y = y * radial(r2) + p1 * (r2 + 2 * y * y) + 2 * p2 * x * y + s3 * r2 + s4 * r2**2
+        u, v, w = np.array(camera.K) @ _tilt(*tilt) @ [bent_x, bent_y, np.ones_like(x)]
+        pixels = np.column_stack([u / w, v / w]).round(1)
+        widest = _RADII[np.append(np.diff(_RADII * radial(_RADII**2)) <= 0, True).argmax()]
+        visible = (seen[:, 2] > 0) & (r2 < widest**2) & np.isfinite(pixels).all(axis=1)
+    return [
+        (across, down) if shown else None
+        for (across, down), shown in zip(pixels.tolist(), visible.tolist(), strict=True)
+    ]
+
+
+def place_of(camera: Camera) -> list[float]:
+    """Where the camera is in the room."""
+    with np.errstate(all="ignore"):
+        return np.nan_to_num(-_rotation(camera.rvec).T @ camera.tvec).clip(-1e12, 1e12).tolist()
+
+
+def _rotation(vector: tuple[float, float, float]) -> Floats:
+    """Rodrigues' formula. SciPy has it, but is slow to import into a web process."""
+    angle = np.linalg.norm(vector)
+    cross = np.cross(np.eye(3), np.array(vector) / (angle or 1))
+    return np.eye(3) + np.sin(angle) * cross + (1 - np.cos(angle)) * cross @ cross
+
+
+def _tilt(about_x: float, about_y: float) -> Floats:
+    turn = _rotation((0, -about_y, 0)) @ _rotation((-about_x, 0, 0))
+    (_, _, a), (_, _, b), (_, _, c) = turn
+    return np.array([[c, 0, -a], [0, c, -b], [0, 0, 1]]) @ turn

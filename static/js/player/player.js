@@ -1,0 +1,165 @@
+// The clock of a replay. It moves every method's screens together, and says "frame" when it has.
+
+import { byId, make, reportFailure } from "./elements.js";
+import { Film } from "./film.js";
+import { describe } from "./outcomes.js";
+import { CameraScreen, FloorScreen } from "./screens.js";
+import { Windows } from "./windows.js";
+
+export class Player extends EventTarget {
+  frame = 1; // the one asked for, which a seek may still be fetching
+  speed = 1;
+  playing = false;
+  layers = {};
+  films = new Map(); // by the camera's place in the scene
+  #seeking = null;
+  #paint = 0;
+
+  // Each method is { name, source, window }; by default its window is the scene's.
+  constructor(scene, methods, view) {
+    super();
+    this.scene = scene;
+    this.panes = methods.map((method) => buildPane(scene, method));
+    byId("screens").replaceChildren(...this.panes.map((pane) => pane.element));
+    this.#useView(view);
+    const refit = () => {
+      for (const pane of this.panes) pane.screens.forEach((screen) => screen.measure());
+      this.draw();
+    };
+    refit();
+    new ResizeObserver(refit).observe(byId("screens"));
+    document.addEventListener("themechange", refit);
+  }
+
+  #useView(view) {
+    for (const pane of this.panes) pane.windows = new Windows(pane.source, { ...this.scene, window: pane.window }, view);
+  }
+
+  setView(view) {
+    this.#useView(view);
+    return this.seek(this.frame);
+  }
+
+  addFilm(camera, footage, onFailure) {
+    const film = new Film(footage, () => {
+      this.films.delete(camera);
+      onFailure();
+      this.draw();
+    });
+    this.films.set(camera, film);
+  }
+
+  get shown() {
+    return this.panes[0].windows.at(this.frame);
+  }
+
+  draw() {
+    for (const { windows, screens, caption } of this.panes) {
+      for (const screen of screens) screen.draw(windows, this.frame, this.films, this.layers);
+      const frame = windows.at(this.frame);
+      if (frame) caption.textContent = describe(frame);
+    }
+  }
+
+  // Seeks made during one are merged, so that scrubbing never builds a backlog.
+  seek(frame) {
+    this.frame = Math.min(Math.max(Math.round(frame), 1), this.scene.length);
+    this.#halt();
+    this.#seeking ??= this.#catchUp().catch(reportFailure).finally(() => (this.#seeking = null));
+    return this.#seeking;
+  }
+
+  async #catchUp() {
+    for (let reached, windows; reached !== this.frame || windows !== this.panes[0].windows; ) {
+      [reached, windows] = [this.frame, this.panes[0].windows];
+      const films = [...this.films.values()].map((film) => film.seek(reached));
+      await Promise.all([...films, ...this.panes.map((pane) => pane.windows.load(reached))]);
+      this.draw();
+    }
+    this.dispatchEvent(new Event("frame"));
+  }
+
+  // For a click elsewhere on the page.
+  show(frame) {
+    const { top, bottom } = byId("screens").getBoundingClientRect();
+    if (bottom < 120 || top > innerHeight - 120) byId("player").scrollIntoView();
+    return this.seek(frame);
+  }
+
+  async step(direction) {
+    await this.seek(this.frame);
+    const neighbour = this.shown && this.panes[0].windows.neighbours(this.frame)[direction > 0 ? 1 : 0];
+    if (neighbour) await this.seek(neighbour.frame);
+  }
+
+  async play() {
+    await this.seek(this.frame < this.scene.length ? this.frame : 1);
+    if (this.playing) return;
+    this.playing = true;
+    let [position, then] = [this.frame + 0.5, null];
+    const tick = (now) => {
+      this.#paint = requestAnimationFrame(tick);
+      // After a hitch or a hidden tab, go on from where it was.
+      position = this.#advance(position, Math.min(now - (then ?? now), 250) / 1000);
+      then = now;
+    };
+    this.#paint = requestAnimationFrame(tick);
+    this.#loadAhead();
+    this.dispatchEvent(new Event("frame"));
+  }
+
+  pause() {
+    return this.seek(this.frame);
+  }
+
+  #halt() {
+    this.playing = false;
+    cancelAnimationFrame(this.#paint);
+    for (const film of this.films.values()) film.video.pause();
+  }
+
+  #loadAhead() {
+    Promise.all(this.panes.map((pane) => pane.windows.loadAhead(this.frame, this.speed))).catch((error) => {
+      this.#halt();
+      reportFailure(error);
+    });
+  }
+
+  // The first video is the clock, if there is one. Everything waits for frames that are late.
+  #advance(position, seconds) {
+    const { length, frame_rate: rate } = this.scene;
+    const films = [...this.films.values()];
+    const stills = () => films.map((film) => film.still?.frame).join();
+    const before = stills();
+    films.forEach((film) => film.capture());
+    const next = Math.min(films[0]?.still?.frame ?? position + seconds * rate * this.speed, length);
+    const frame = Math.floor(next);
+    if (!this.panes.every((pane) => pane.windows.at(frame))) {
+      films.forEach((film) => film.video.pause());
+      for (const pane of this.panes) pane.windows.load(frame).catch(() => this.pause());
+      return position;
+    }
+    films.forEach((film) => film.run(rate * this.speed, films[0]));
+    if (frame !== this.frame || stills() !== before) {
+      this.frame = frame;
+      this.draw();
+      this.#loadAhead();
+      this.dispatchEvent(new Event("frame"));
+    }
+    if (frame >= length || films[0]?.video.ended) this.seek(length);
+    return next;
+  }
+}
+
+function buildPane(scene, { name, source, window = scene.window }) {
+  const screens = scene.cameras.map((camera, number) => new CameraScreen(camera, number));
+  if (scene.kind === "points") screens.unshift(new FloorScreen(scene));
+  const figures = screens.map((screen) => {
+    const figure = make("figure", {}, screen.canvas);
+    if (screens.length > 1) figure.append(make("figcaption", {}, screen.camera?.name ?? "Floor plan"));
+    return figure;
+  });
+  const caption = make("p", { className: "aside verdict" });
+  const views = make("div", { className: screens.length > 4 ? "views many" : screens.length > 1 ? "views several" : "views" }, ...figures);
+  return { source, window, screens, caption, element: make("div", {}, ...(name ? [make("h3", {}, name)] : []), views, caption) };
+}

@@ -1,0 +1,56 @@
+// Two methods on one clock, with the moments at which they differ most.
+
+import { linkToPlayer, plotlyLoaded, zoomTogether } from "../plots/linking.js";
+import { drawDifferences } from "../plots/timelines.js";
+import { connectControls, connectFootage, showLegend } from "./controls.js";
+import { address, byId, reportFailure } from "./elements.js";
+import { chosenFocus, listMoments, markCurrent, offerViews } from "./moments.js";
+import { counted } from "./outcomes.js";
+import { Player } from "./player.js";
+import { serverSource } from "./sources.js";
+
+async function showPair(settings) {
+  let { view } = chosenFocus(settings);
+  const methods = settings.entries.map(({ name, url }, index) => ({ name: `${"AB"[index]}: ${name}`, source: serverSource(url) }));
+  const [{ source }, other] = [methods[0], settings.entries[1].id];
+  byId("moments-title").textContent = "Where they differ most";
+  let [all, ...scenes] = await Promise.all([source("differences", { view, other }), ...methods.map((each) => each.source("scene"))]);
+  const player = new Player(scenes[0], methods.map((method, index) => ({ ...method, window: scenes[index].window })), view);
+
+  const showMoments = () => {
+    const describe = (moment) => `${counted(moment.disagreements, "difference")}; errors: A ${moment.errors}, B ${moment.other_errors}`;
+    listMoments(player, all.greatest, describe, "The two make the same errors in every frame.");
+    showLegend(view);
+  };
+  connectControls(player, async (near) => {
+    const both = await Promise.all(methods.map((each) => each.source("moments", { view, near })));
+    return both.flatMap((each) => each.onsets).sort((a, b) => a - b);
+  });
+  connectFootage(player, source);
+  player.addEventListener("frame", () => markCurrent(player));
+  showMoments();
+
+  let drawing = player.seek(Number(address.get("frame")) || all.greatest[0]?.frame || all.frames[0] || 1).then(plotlyLoaded);
+  const inTurn = (step) => (drawing = drawing.then(step).catch(reportFailure));
+  const plot = async () => {
+    const data = zoom.span && all.thinned ? await zoom.detail(source, "differences", { view, other }) : all;
+    byId("thinned").hidden = !data.thinned;
+    await drawDifferences(byId("errors"), data, zoom.axis(), methods.map((each) => each.name));
+    linkToPlayer(byId("errors"), player, zoom);
+  };
+  const zoom = zoomTogether(player.scene.length, () => inTurn(plot));
+  byId("errors").dataset.file = `${settings.sequence}-differences`;
+  document.addEventListener("themechange", () => inTurn(plot));
+  offerViews(settings, view, (chosen) => inTurn(async () => {
+    view = chosen;
+    address.set({ view, measure: null });
+    player.setView(view);
+    all = await source("differences", { view, other });
+    showMoments();
+    await plot();
+  }));
+  await inTurn(plot);
+  performance.mark("replay-ready");
+}
+
+showPair(JSON.parse(byId("replay-settings").textContent)).catch(reportFailure);

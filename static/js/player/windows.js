@@ -1,0 +1,86 @@
+// One method's frames, fetched a window at a time and kept round the frame being shown.
+
+const WINDOWS_KEPT = 24;
+const SECONDS_AHEAD = 2;
+// Across a longer gap between labels, a straight line would be a fiction.
+const LONGEST_BRIDGE_SECONDS = 2;
+
+export class Windows {
+  #requests = new Map();
+  #loaded = new Map();
+
+  constructor(source, scene, view) {
+    Object.assign(this, { source, scene, view });
+  }
+
+  #firstOf(frame) {
+    return frame - ((frame - 1) % this.scene.window);
+  }
+
+  load(frame) {
+    const first = this.#firstOf(frame);
+    if (!this.#requests.has(first)) {
+      const request = this.source("frames", { view: this.view, first }).then((found) => {
+        this.#loaded.set(first, found);
+        this.#forgetFarFrom(first);
+        return found;
+      });
+      request.catch(() => this.#requests.delete(first));
+      this.#requests.set(first, request);
+    }
+    return this.#requests.get(first);
+  }
+
+  #forgetFarFrom(first) {
+    if (this.#loaded.size <= WINDOWS_KEPT) return;
+    const farthest = [...this.#loaded.keys()].reduce((a, b) => (Math.abs(a - first) > Math.abs(b - first) ? a : b));
+    this.#loaded.delete(farthest);
+    this.#requests.delete(farthest);
+  }
+
+  loadAhead(frame, speed) {
+    const { window, frame_rate: rate, length } = this.scene;
+    const count = Math.min(Math.ceil((SECONDS_AHEAD * rate * speed) / window), WINDOWS_KEPT / 3);
+    const frames = Array.from({ length: count + 1 }, (_, index) => Math.min(frame + index * window, length));
+    return Promise.all(frames.map((each) => this.load(each)));
+  }
+
+  // The nearest scored frames on either side, of a frame that is loaded.
+  neighbours(frame) {
+    const { frames, before, after } = this.#loaded.get(this.#firstOf(frame));
+    return [
+      frames.findLast((each) => each.scored && each.frame < frame) ?? before,
+      frames.find((each) => each.scored && each.frame > frame) ?? after,
+    ];
+  }
+
+  // What to draw, or undefined while it isn't loaded.
+  at(frame) {
+    const first = this.#firstOf(frame);
+    const own = this.#loaded.get(first)?.frames[frame - first];
+    if (!own || own.scored) return own;
+    const [before, after] = this.neighbours(frame);
+    const isNear = before && after && after.frame - before.frame <= LONGEST_BRIDGE_SECONDS * this.scene.frame_rate;
+    return isNear ? bridge(own, before, after) : own;
+  }
+}
+
+// An unlabelled frame: the truth moves in a line, and outcomes are those of the nearer label.
+function bridge(own, before, after) {
+  const share = (own.frame - before.frame) / (after.frame - before.frame);
+  const [near, far, weight] = share <= 0.5 ? [before, after, share] : [after, before, 1 - share];
+  const mix = (from, to) => from && to && from.map((value, axis) => value + weight * (to[axis] - value));
+  const byId = (marks) => new Map(marks.map((mark) => [mark.id, mark]));
+  const moved = (side) => {
+    const targets = byId(far[side]);
+    return near[side].map((mark) => {
+      const { geometry, pixels } = targets.get(mark.id) ?? mark;
+      return { ...mark, geometry: mix(mark.geometry, geometry), pixels: mark.pixels.map((pixel, camera) => mix(pixel, pixels[camera])) };
+    });
+  };
+  // A tracker's boxes are known in every frame; its points only at the labelled instants.
+  const judged = byId(near.estimates);
+  const isPoints = [...near.estimates, ...own.estimates][0]?.geometry.length === 3;
+  const estimates = isPoints ? moved("estimates") : own.estimates.map((mark) => ({ ...(judged.get(mark.id) ?? mark), geometry: mark.geometry }));
+  return { ...own, bridgedFrom: near.frame, truth: moved("truth"), estimates };
+}
