@@ -1,37 +1,42 @@
 PYTHON ?= python3
 BIN := .venv/bin
-INSTALLED := .venv/installed
+TO_RUN := .venv/ready-to-run
+TO_DEVELOP := .venv/ready-to-develop
 
 .PHONY: run test test-postgresql lint pin
 
 # Options go through ARGS, as in: make run ARGS="--port 8080"
-run: $(INSTALLED)
+run: $(TO_RUN)
 	@exec $(BIN)/evalserver serve --demo $(ARGS)
 
-test: $(INSTALLED)
+test: $(TO_DEVELOP)
 	$(BIN)/pytest $(ARGS)
 
 # The site's tests again, on the server that EVALSERVER_TEST_POSTGRESQL names.
-test-postgresql: $(INSTALLED)
+test-postgresql: $(TO_DEVELOP)
 	EVALSERVER_TEST_DATABASE=postgresql $(BIN)/pytest tests/server $(ARGS)
 
-lint: $(INSTALLED)
+lint: $(TO_DEVELOP)
 	$(BIN)/ruff check
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
 # After a change to the dependencies in pyproject.toml.
-pin: $(INSTALLED)
+pin: $(TO_DEVELOP)
 	$(BIN)/uv pip compile --quiet --universal --python-version 3.11 --extra dev --no-annotate \
 		--custom-compile-command "make pin" pyproject.toml --output-file requirements.txt
 
-$(INSTALLED): requirements.txt pyproject.toml
+# The site needs only some of what requirements.txt pins, and a first run should be quick.
+$(TO_RUN): requirements.txt pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.exit("Python 3.11 or later is needed: make PYTHON=python3.11" if sys.version_info < (3, 11) else 0)'
 	test -x $(BIN)/python || $(PYTHON) -m venv .venv
-	$(BIN)/python -m pip install --quiet --requirement requirements.txt
-	$(BIN)/python -m pip install --quiet --no-deps --editable .
-	@echo "Compiling the scorer, which takes a quarter of a minute, once."
+	$(BIN)/python -m pip install --quiet --constraint requirements.txt --editable .
+	@echo "Compiling the scorer, once."
 	$(BIN)/python -m compileall -q evalserver metrics trackers
 	$(BIN)/python -c "from metrics.scoring import warm_up; warm_up()"
+	touch $@
+
+$(TO_DEVELOP): $(TO_RUN)
+	$(BIN)/python -m pip install --quiet --requirement requirements.txt
 	touch $@

@@ -9,10 +9,9 @@ from evalserver.submissions.lifecycle import score_again
 from evalserver.submissions.models import Score, Submission
 from evalserver.work import recovery
 from evalserver.work.queues import BROKER_ERRORS
-from evalserver.work.recovery import SECONDS_BETWEEN_SWEEPS
 from metrics.counts import SCORER_VERSION
 
-__all__ = ["SECONDS_BETWEEN_SWEEPS", "resume_work", "sweep"]
+SECONDS_BETWEEN_SWEEPS = 2
 
 logger = logging.getLogger(__name__)
 

@@ -11,6 +11,7 @@ from evalserver.submissions import quotas
 from evalserver.submissions.models import (
     UNFINISHED,
     Charge,
+    Fault,
     Job,
     Method,
     Score,
@@ -109,7 +110,9 @@ def retry(submission_id: int) -> Submission:
         # Each upload was charged, but a built-in tracker only once for all its seeds.
         charged = found.runs.filter(number=1) if found.tracker else found.runs.all()
         for run in charged.filter(charges=None):
-            quotas.reserve(found.benchmark, found.owner, built_in=bool(found.tracker))
+            # An entry that the server failed doesn't miss the closing date for that.
+            options = {"built_in": bool(found.tracker), "in_time": found.fault == Fault.SERVER}
+            quotas.reserve(found.benchmark, found.owner, **options)
             quotas.charge(run)
         with changing(submission_id) as submission:
             if submission.status not in (Status.FAILED, Status.CANCELLED):

@@ -57,8 +57,10 @@ def why_closed(benchmark: Benchmark) -> str | None:
     return None
 
 
-def check(benchmark: Benchmark, user: User, *, built_in: bool = False) -> None:
-    if reason := why_closed(benchmark):
+def check(
+    benchmark: Benchmark, user: User, *, built_in: bool = False, in_time: bool = False
+) -> None:
+    if not in_time and (reason := why_closed(benchmark)):
         raise InputError(reason)
     left = allowance(benchmark, user)
     if left and left.next_allowed:
@@ -76,13 +78,13 @@ def check(benchmark: Benchmark, user: User, *, built_in: bool = False) -> None:
         )
 
 
-def reserve(benchmark: Benchmark, user: User, *, built_in: bool = False) -> None:
+def reserve(benchmark: Benchmark, user: User, **options: bool) -> None:
     """Check for certain. Simultaneous requests wait here until this transaction ends."""
     User.objects.select_for_update(no_key=True).get(pk=user.pk)
     current = Benchmark.objects.select_for_update(no_key=True).get(pk=benchmark.pk)
     if current.version != benchmark.version:
         raise InputError("The benchmark was changed while this was checked. Send it again.")
-    check(current, user, built_in=built_in)
+    check(current, user, **options)
 
 
 def charge(run: Run) -> None:

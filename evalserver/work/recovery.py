@@ -13,7 +13,6 @@ from evalserver.submissions.models import Fault, Job, Stage, Status, Submission
 from evalserver.work import queues
 from evalserver.work.turns import waiting
 
-SECONDS_BETWEEN_SWEEPS = 2
 MOST_LOSSES = 5
 LOST_TOO_OFTEN = f"The worker died {MOST_LOSSES} times on this sequence."
 

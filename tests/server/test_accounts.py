@@ -68,6 +68,13 @@ def test_an_address_can_be_required_to_be_verified(visitor, outbox):
     assert is_signed_in(visitor)
 
 
+def test_an_account_with_no_address_is_not_locked_out_by_that(visitor):
+    with override_settings(ACCOUNT_EMAIL_VERIFICATION="mandatory"):
+        sign_in(visitor, entries.new_user(password=PASSWORD).username)
+
+    assert is_signed_in(visitor)
+
+
 def test_a_forgotten_password_is_reset_by_mail(visitor, outbox):
     name = sign_up(visitor)
     visitor.logout()

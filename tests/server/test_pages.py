@@ -127,6 +127,10 @@ def test_a_missing_page_is_ours(visitor):
     assert "There is nothing here" in response.text
 
 
+def test_a_nul_in_an_address_is_refused(visitor):
+    assert visitor.get("/submissions/1/sequences/a%00b/").status_code == 400
+
+
 def test_the_admin_pages_open(benchmark, user):
     entry = scored_entry(benchmark, user)
     admin = entries.signed_in(entries.new_user(is_superuser=True, is_staff=True))

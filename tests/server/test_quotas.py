@@ -125,3 +125,17 @@ def test_entries_are_taken_only_between_the_dates(api, date, days, word):
 
     assert word in post_entry(api, benchmark, FILES).json()["detail"]
     assert word in post_entry(api, benchmark, tracker="bytetrack").json()["detail"]
+
+
+@pytest.mark.parametrize(("fault", "status"), [("server", 200), ("input", 400)])
+def test_only_the_servers_own_failure_can_be_retried_after_the_close(api, user, fault, status):
+    benchmark = limited()
+    entry = entries.scored_entry(benchmark, user)
+    with lifecycle.changing(entry.pk):
+        benchmark.charges.update(final=False)
+        entry.runs.get().scores.all().delete()
+        lifecycle.jobs_of(entry).update(status="failed", fault=fault)
+    benchmark.closes = timezone.now()
+    benchmark.save()
+
+    assert api.post(f"/api/v1/submissions/{entry.pk}/retry/").status_code == status
