@@ -31,7 +31,7 @@ class JpdafParameters:
         1000.0, "The standard deviation of a speaker's speed, in mm a second.", low=10, high=5000
     )
     widest_spread: float = parameter(
-        300.0, "The limit of a target's standard deviation, in mm.", low=20, high=5000
+        500.0, "The limit of a target's standard deviation, in mm.", low=20, high=5000
     )
     active_spread: float = parameter(
         150.0, "The size of error ellipsoid that makes a target active, in mm.", low=10, high=2000

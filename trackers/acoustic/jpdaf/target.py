@@ -31,6 +31,7 @@ class Target:
         self.covariance = np.diag([*(high - low)[:2], STARTING_HEIGHT_SPREAD]) ** 2
         self.created = self.heard = self._time = time
         self.is_active = False
+        self._bounds = bounds
         self._parameters = parameters
 
     @property
@@ -96,6 +97,10 @@ class Target:
             innovation = delays - expected - slopes @ (self.position - position)
             before = position
             position = self.position + covariance @ (slopes.T @ innovation) / noise**2
+            # A flat array hears a source and its mirror image behind the wall alike, so a step
+            # out of the room goes only half way to the wall.
+            inside = position.clip(*self._bounds)
+            position = np.where(inside == position, position, (before + inside) / 2)
             if np.abs(position - before).max() < SETTLED:
                 break
         return position, covariance.astype(float)

@@ -33,15 +33,12 @@ class Targets:
         self._drop_surplus()
 
     def speaker(self) -> Target | None:
-        """The surest of the active targets that are in the room, at the height of a mouth."""
-        low, high = self._bounds
+        """The surest of the active targets that are at the height of a mouth."""
         lowest, highest = self._parameters.lowest_speaker, self._parameters.highest_speaker
         candidates = [
             target
             for target in self.all
-            if target.is_active
-            and lowest <= target.position[2] <= highest
-            and ((low <= target.position) & (target.position <= high)).all()
+            if target.is_active and lowest <= target.position[2] <= highest
         ]
         return min(candidates, key=lambda target: target.spread, default=None)
 
