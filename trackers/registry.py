@@ -22,6 +22,7 @@ BUILT_IN = [
     "trackers.single_view.pfi:PF",
     "trackers.single_view.pfi:NN",
     "trackers.acoustic.jpdaf:JPDAF",
+    "trackers.acoustic.overhead_av:OVERHEAD_AV",
     "trackers.room.overhead:OVERHEAD",
 ]
 
