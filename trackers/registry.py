@@ -24,6 +24,7 @@ BUILT_IN = [
     "trackers.acoustic.jpdaf:JPDAF",
     "trackers.acoustic.overhead_av:OVERHEAD_AV",
     "trackers.room.overhead:OVERHEAD",
+    "trackers.room.particle_3d:PARTICLE_3D",
 ]
 
 logger = logging.getLogger(__name__)

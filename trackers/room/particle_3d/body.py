@@ -1,0 +1,132 @@
+"""An upper body as patterns of sample points, and the compiled code that reads them.
+
+A point is three lengths in mm: its drop below the head's centre, and from there its offsets down
+and across the body's picture. The offsets face the camera, so one pattern serves every view.
+"""
+
+import math
+
+import numpy as np
+from numba import njit
+from numpy.typing import NDArray
+
+from trackers.footage import Image
+from trackers.parts.blobs import Mask
+from trackers.parts.histograms import Floats
+from trackers.room.particle_3d.colours import DROPPED_BITS
+
+# A pixel's label: background; foreground; foreground of someone nearer; and of someone further.
+EMPTY, FREE, HIDDEN, SHARED = 0, 1, 2, 3
+OUTSIDE = 4
+WAIST = 600.0  # mm below the head's centre
+CHEST = 380.0
+HEAD_SHARE = 0.35  # of the foreground score; the rest is the torso's
+HALO_PENALTY = 0.6
+# What each label says for a body being there, and against the space round its head being clear.
+FILLS = np.array([0.0, 1.0, 0.6, 0.85, 0.0])
+CROWDS = np.array([0.0, 1.0, 0.2, 0.2, 0.0])
+
+
+def _ring(drop: float, radius: float, degrees: NDArray[np.int_]) -> Floats:
+    angles = np.radians(degrees)  # from straight up
+    drops = np.full(len(angles), drop)
+    return np.column_stack([drops, -radius * np.cos(angles), radius * np.sin(angles)])
+
+
+def _torso(rows: int, columns: int) -> Floats:
+    drops, across = np.meshgrid(np.linspace(280, 540, rows), np.linspace(-140, 140, columns))
+    # Seen from above, all drops fall on one spot; the zigzag keeps the pattern an area.
+    down = np.resize([-60.0, 0, 60], drops.size)
+    return np.column_stack([drops.ravel(), down, across.ravel()])
+
+
+HEAD = np.vstack([np.zeros(3), _ring(0, 65, np.arange(0, 360, 60))])
+HALO = _ring(0, 185, np.arange(-90, 91, 30))
+TORSO = _torso(5, 5)
+FINE_TORSO = _torso(16, 16)
+SURROUNDINGS = _ring(CHEST, 300, np.arange(0, 360, 3))  # a circle of 60 cm
+
+
+@njit(cache=True)
+def score(
+    poses: Floats,
+    image: Image,
+    labels: Mask,
+    table: NDArray[np.uint16],
+    backprojection: Floats,
+    with_halo: bool,
+) -> Floats:
+    """Rows of each pose's share in the picture, foreground, share unhidden, and colour.
+
+    Scores run from 0 to 1, and are multiplied by the share in the row above them.
+    """
+    scores = np.zeros((4, len(poses)))
+    for row in range(len(poses)):
+        pose = _frame(poses[row])
+        inside = filled = unhidden = colour = crowded = 0.0
+        for point in HEAD:
+            label = _label(labels, *_place(pose, point))
+            inside += HEAD_SHARE / len(HEAD) * (label != OUTSIDE)
+            filled += HEAD_SHARE / len(HEAD) * FILLS[label]
+        for point in TORSO:
+            x, y = _place(pose, point)
+            label = _label(labels, x, y)
+            inside += (1 - HEAD_SHARE) / len(TORSO) * (label != OUTSIDE)
+            filled += (1 - HEAD_SHARE) / len(TORSO) * FILLS[label]
+            unhidden += label != OUTSIDE and label != HIDDEN
+            if label in (FREE, SHARED):
+                blue, green, red = image[int(y), int(x)]
+                index = table[blue >> DROPPED_BITS, green >> DROPPED_BITS, red >> DROPPED_BITS]
+                colour += backprojection[index]
+        if with_halo:
+            for point in HALO:
+                crowded += CROWDS[_label(labels, *_place(pose, point))] / len(HALO)
+        scores[0, row] = inside
+        scores[1, row] = filled * (1 - HALO_PENALTY * crowded)
+        scores[2, row] = unhidden / len(TORSO)
+        scores[3, row] = min(colour, unhidden) / len(TORSO)
+    return scores
+
+
+@njit(cache=True)
+def sample(
+    poses: Floats, pattern: Floats, image: Image, labels: Mask, label: int
+) -> NDArray[np.uint8]:
+    colours = np.empty((len(poses) * len(pattern), 3), np.uint8)
+    count = 0
+    for row in range(len(poses)):
+        pose = _frame(poses[row])
+        for point in pattern:
+            x, y = _place(pose, point)
+            if _label(labels, x, y) == label:
+                colours[count] = image[int(y), int(x)]
+                count += 1
+    return colours[:count]
+
+
+Frame = tuple[float, float, float, float, float, float]
+
+
+@njit(cache=True)
+def _frame(pose: Floats) -> Frame:
+    """The head's pixel, the step for a mm of drop, and the step for a mm down the picture."""
+    x, y = pose[2] - pose[0], pose[3] - pose[1] + 1e-6
+    unit = pose[4] / math.hypot(x, y)
+    return pose[0] + 0.5, pose[1] + 0.5, x / WAIST, y / WAIST, x * unit, y * unit
+
+
+@njit(cache=True)
+def _place(frame: Frame, point: Floats) -> tuple[float, float]:
+    x, y, drop_x, drop_y, down_x, down_y = frame
+    return (
+        x + point[0] * drop_x + point[1] * down_x + point[2] * down_y,
+        y + point[0] * drop_y + point[1] * down_y - point[2] * down_x,
+    )
+
+
+@njit(cache=True)
+def _label(labels: Mask, x: float, y: float) -> int:
+    # False for NaN too, which is what lies behind the camera.
+    if 0 <= x < labels.shape[1] and 0 <= y < labels.shape[0]:
+        return int(labels[int(y), int(x)])
+    return OUTSIDE

@@ -1,0 +1,87 @@
+"""The modified HSV cone, and a person's colours against those of their surroundings."""
+
+from functools import cache
+
+import cv2
+import numpy as np
+from numpy.typing import NDArray
+
+from trackers.parts.histograms import Floats, bhattacharyya
+
+HUES, SATURATIONS, VALUES = 16, 10, 10
+BINS = HUES * SATURATIONS * VALUES
+COLOURFUL = 0.2  # saturation and value above which a colour counts as fully lit
+DROPPED_BITS = 2  # of each channel, to keep the table of bins small
+
+
+def cone_bins(colours: NDArray[np.uint8]) -> NDArray[np.uint16]:
+    """The bin of each row of blue, green and red. Bins get fewer towards grey and black."""
+    hsv = cv2.cvtColor(colours[None].astype(np.float32) / 255, cv2.COLOR_BGR2HSV)[0]
+    hue, saturation, value = hsv[:, 0] / 360, hsv[:, 1], hsv[:, 2]
+    value = np.where((saturation > COLOURFUL) & (value > COLOURFUL), 1, value)
+    shares = (hue * saturation * value, saturation * value, value)
+    shape = (HUES, SATURATIONS, VALUES)
+    levels = [(share * size).astype(np.intp) for share, size in zip(shares, shape, strict=True)]
+    return np.ravel_multi_index(levels, shape, mode="clip").astype(np.uint16)
+
+
+@cache
+def cone_table() -> NDArray[np.uint16]:
+    """Bins by blue, green and red, each shifted right by `DROPPED_BITS`."""
+    step = 1 << DROPPED_BITS
+    levels = np.arange(step // 2, 256, step, dtype=np.uint8)
+    colours = np.stack(np.meshgrid(levels, levels, levels, indexing="ij"), axis=-1)
+    return cone_bins(colours.reshape(-1, 3)).reshape(colours.shape[:3])
+
+
+def histogram(colours: NDArray[np.uint8]) -> Floats:
+    """Of rows of blue, green and red. It sums to 1, or to 0 without any."""
+    blue, green, red = (colours >> DROPPED_BITS).T
+    return np.bincount(cone_table()[blue, green, red], minlength=BINS) / max(len(colours), 1)
+
+
+def distance(first: Floats, second: Floats) -> float:
+    """Bhattacharyya's: 0 if equal, 1 if disjoint."""
+    return float(np.sqrt(max(1 - float(bhattacharyya(first, second)), 0)))
+
+
+def filtered(body: Floats, background: Floats) -> Floats:
+    """The paper's equation 4."""
+    return _minmax(body) * (1 - _minmax(background))
+
+
+class Appearance:
+    """One person in one view."""
+
+    def __init__(self) -> None:
+        self.body = np.zeros(BINS)
+        self.background = np.zeros(BINS)
+
+    @property
+    def is_known(self) -> bool:
+        return bool(self.body.any())
+
+    def learn_body(self, seen: Floats, rate: float) -> None:
+        self.body = _blended(self.body, seen, rate)
+
+    def learn_background(self, seen: Floats, rate: float) -> None:
+        self.background = _blended(self.background, seen, rate)
+
+    def backprojection(self, filtering: bool) -> Floats:
+        """Each bin's score. Unfiltered, the body's own pixels average 1, plain or patterned."""
+        if not self.is_known:
+            return self.body
+        plain = _minmax(self.body)
+        scores = filtered(self.body, self.background) if filtering else plain
+        return scores / float(self.body @ plain)
+
+
+def _blended(known: Floats, seen: Floats, rate: float) -> Floats:
+    if not seen.any():
+        return known
+    return known + min(rate, 1) * (seen - known) if known.any() else seen
+
+
+def _minmax(values: Floats) -> Floats:
+    lowest = values.min()
+    return np.asarray((values - lowest) / max(values.max() - lowest, 1e-12))
