@@ -40,17 +40,16 @@ def processor_seconds_for_the_largest_comparison() -> float:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--trials", type=int, default=2000)
+    parser.add_argument("--trials", type=int, default=1000)
     trials = parser.parse_args().trials
 
-    print("Called different | equal, HOTA | equal, MOTA | equal, plain bootstrap | a real lead")
+    print("Called different | equal | equal, plain bootstrap | a real lead")
     for name, (world, entries) in WORLDS.items():
-        equal, each = [0.0] * entries, trials if entries < 8 else trials // 4
+        equal, each = [0.0] * entries, trials if entries < 8 else trials // 5
         shares = [
             called_different(world, equal, "HOTA", each),
-            called_different(world, equal, "MOTA", each),
-            bootstrap_called_different(world, each // 2) if entries == 2 else None,
-            called_different(world, [REAL_LEAD, *equal[1:]], "HOTA", each // 4),
+            bootstrap_called_different(world, each // 4) if entries == 2 else None,
+            called_different(world, [REAL_LEAD, *equal[1:]], "HOTA", each // 5),
         ]
         print(name, *("–" if x is None else f"{x:.1%}" for x in shares), sep=" | ", flush=True)
 

@@ -52,9 +52,7 @@ class ContenderSerializer(serializers.Serializer):
     )
     scores = values_field(source="summary.means", help_text="Combined; the mean over runs.")
     deviations = values_field(source="summary.deviations", help_text="Over runs, if several.")
-    spread = values_field(
-        source="spread.means", help_text="The AMI measures' standard deviations over sequences."
-    )
+    spread = values_field(help_text="The AMI measures' standard deviations over sequences.")
     intervals = intervals_field()
 
 

@@ -12,10 +12,10 @@ from evalserver.comparisons.choosing import chosen_entries, chosen_measure, dist
 from evalserver.comparisons.sentences import sentence
 from evalserver.submissions.models import Submission
 from metrics.catalogue import Measure, headline
-from metrics.counts import spread
+from metrics.counts import Values
 from metrics.protocols import Kind, Protocol
 from metrics.ranking import rank_entries
-from metrics.repeats import Summary, summarise
+from metrics.repeats import Summary
 from metrics.significance import Interval, Pair, Tally, compare_pairs, intervals, rank_shares
 
 FIT = {Kind.BOXES: "AMI_Fit", Kind.POINTS: "MOTP_mm"}
@@ -29,7 +29,7 @@ class Contender:
     rank: int  # among the contenders
     rank_shares: list[float] | None
     intervals: dict[str, Interval]
-    spread: Summary  # AMI's deviations over sequences
+    spread: Values  # AMI's deviations over sequences
     by_sequence: list[Summary]  # of the chosen measure, and of the fit
 
     @property
@@ -73,8 +73,8 @@ def compare(visitor: access.Visitor, slug: str, query: QueryDict) -> Comparison:
     sequences = list(benchmark.sequences.only("name", "attributes", "benchmark"))
     pks = [sequence.pk for sequence in sequences]
 
-    counts = [stored.counts_by_run(submission, pks) for submission in submissions]
-    tallies = [Tally(runs, [each.key for each in measures]) for runs in counts]
+    keys = [FIT[protocol.kind], *(each.key for each in measures)]
+    tallies = [Tally(stored.counts_by_run(submission, pks), keys) for submission in submissions]
     names, shares = distinct_names(submissions), rank_shares(tallies, protocol)
     contenders = [
         Contender(
@@ -84,7 +84,7 @@ def compare(visitor: access.Visitor, slug: str, query: QueryDict) -> Comparison:
             ranks[index],
             shares[index] if shares else None,
             intervals(tallies[index], measures),
-            summarise([spread(run, protocol) for run in counts[index]]),
+            tallies[index].spread(),
             stored.summaries_by_sequence(submission, pks, [measure.key, FIT[protocol.kind]]),
         )
         for index, submission in enumerate(submissions)

@@ -9,7 +9,7 @@ _GAP_UNITS = {Unit.RATE: " points", Unit.MM: " mm"}
 
 
 def sentence(pair: Pair, names: list[str], measure: Measure) -> str:
-    ahead, behind = names[pair.ahead], names[pair.behind]
+    ahead, behind = f"“{names[pair.ahead]}”", f"“{names[pair.behind]}”"
     if pair.verdict is Verdict.UNDEFINED:
         return f"{ahead} and {behind} can’t be compared: {behind} has no {measure.label}."
     gap = f"{_gap(pair.difference or 0, measure)} in {measure.label}"

@@ -18,6 +18,8 @@ from metrics.catalogue import Direction, measures_for
 from metrics.problems import InputError
 from metrics.significance import FEWEST_SEQUENCES
 
+PAIRS_SHOWN_AT_ONCE = 6
+
 
 @require_safe
 def comparison(request: HttpRequest, slug: str) -> HttpResponse:
@@ -29,13 +31,15 @@ def comparison(request: HttpRequest, slug: str) -> HttpResponse:
         status = 404 if isinstance(error, Http404) else 400
         return render(request, "comparisons/refused.html", refusal, status=status)
     kind = benchmark.protocol.kind
+    pairs = [(each, _replay_query(request.user, each)) for each in found.findings]
     context = {
         **vars(found),
         "tabs": [each for each in found.measures if each.direction is not Direction.NEITHER],
         "score_rows": tables.score_rows(found),
         "sequence_rows": tables.sequence_rows(found),
         "group_rows": tables.group_rows(found),
-        "findings": [(each, _replay_query(request.user, each)) for each in found.findings],
+        "first_pairs": [pair for pair in pairs if _is_shown_first(found, pair[0])],
+        "other_pairs": [pair for pair in pairs if not _is_shown_first(found, pair[0])],
         "too_few": why_too_few(len(found.sequences), len(found.contenders)),
         "fewest_sequences": FEWEST_SEQUENCES,
         "has_repeats": any(each.submission.run_count > 1 for each in found.contenders),
@@ -46,6 +50,12 @@ def comparison(request: HttpRequest, slug: str) -> HttpResponse:
         "plotted": _plotted(found),
     }
     return render(request, "comparisons/comparison.html", context)
+
+
+def _is_shown_first(found: Comparison, finding: Finding) -> bool:
+    """Of many pairs, those that are neighbours in the table."""
+    are_neighbours = abs(finding.test.ahead - finding.test.behind) == 1
+    return are_neighbours or len(found.findings) <= PAIRS_SHOWN_AT_ONCE
 
 
 def _replay_query(visitor: access.Visitor, finding: Finding) -> str | None:

@@ -19,6 +19,8 @@ _LATEX_SIGNS = {
     "±": r"$\pm$",
     "–": "--",
     "’": "'",
+    "“": "``",
+    "”": "''",
 }
 
 
@@ -61,13 +63,8 @@ def as_markdown(sheet: Sheet) -> str:
         *([_written(each, markdown_safe, "**%s**") for each in row] for row in sheet.rows),
     ]
     table = "\n".join(f"| {' | '.join(row)} |" for row in rows)
-    notes = "\n".join(f"- {_not_a_list(markdown_safe(note))}" for note in sheet.notes)
+    notes = "\n".join(f"- {markdown_safe(note)}" for note in sheet.notes)
     return f"## {markdown_safe(sheet.title)}\n\n{table}\n\n{notes}\n"
-
-
-def _not_a_list(note: str) -> str:
-    """A note may begin with a method's name, such as "- a" or "1. b"."""
-    return note if note[:1].isalpha() or note[:1] == "\\" else f"&#{ord(note[0])};{note[1:]}"
 
 
 def as_latex(sheet: Sheet) -> str:

@@ -29,7 +29,7 @@ def spreadsheet_safe(text: str) -> str:
 
 def markdown_safe(text: str) -> str:
     """For a table's cell or the inside of a line. No tag, link or emphasis survives."""
-    return re.sub(r"[\\`*_{}\[\]<>|~&#$@:]|(?<=www)\.", r"\\\g<0>", _one_line(text))
+    return re.sub(r"[\\`*_{}\[\]<>|~&#$@]|:(?=//)|(?<=www)\.", r"\\\g<0>", _one_line(text))
 
 
 def latex_safe(text: str) -> str:

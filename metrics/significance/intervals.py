@@ -1,23 +1,41 @@
 """Confidence intervals, by leaving out one sequence at a time (the jackknife)."""
 
-from collections.abc import Sequence
-from math import exp, hypot, sqrt
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from math import sqrt
 
 import numpy as np
 
 from metrics.measure import Measure, Unit
 from metrics.significance.seeds import shared_seed_error
-from metrics.significance.tally import Tally
+from metrics.significance.tally import Array, Tally
 
 Interval = tuple[float, float]
 
 CONFIDENCE = 0.95
 FEWEST_SEQUENCES = 5
-# False positives and switches have no limit, so these rates have only one bound.
-_WITHOUT_FLOOR = {"MOTA", "A_MOTA", "MODA", "sMOTA", "MOTAL"}
-_WITHOUT_CEILING = {"FP_ratio", "IDSW_ratio"}
 _ROUNDING = 1e-9
-_LARGEST_EXPONENT = 50
+
+
+@dataclass(frozen=True)
+class _Scale:
+    """Stretches a measure's range over all numbers, so that no interval crosses a bound."""
+
+    stretch: Callable[[Array], Array]
+    slope: Callable[[Array], Array]
+    shrink: Callable[[Array], Array]
+
+
+_ABOVE_ZERO = _Scale(np.log, lambda x: 1 / x, np.exp)
+_BELOW_ONE = _Scale(lambda x: -np.log(1 - x), lambda x: 1 / (1 - x), lambda y: 1 - np.exp(-y))
+_SHARE = _Scale(
+    lambda x: np.log(x / (1 - x)), lambda x: 1 / (x * (1 - x)), lambda y: 1 / (1 + np.exp(-y))
+)
+# False positives and switches have no limit, so these rates are not shares.
+_RATE_SCALES = {
+    **dict.fromkeys(("MOTA", "A_MOTA", "MODA", "sMOTA", "MOTAL"), _BELOW_ONE),
+    **dict.fromkeys(("FP_ratio", "IDSW_ratio"), _ABOVE_ZERO),
+}
 
 
 def intervals(tally: Tally, measures: Sequence[Measure]) -> dict[str, Interval]:
@@ -31,41 +49,33 @@ def intervals(tally: Tally, measures: Sequence[Measure]) -> dict[str, Interval]:
         return {}
     keys = [measure.key for measure in measures]
     # Scaled up, so that a total stays one over as many sequences.
-    without_one = (tally.by_sequence.sum(axis=0) - tally.by_sequence) * count / (count - 1)
-    sequence_errors = tally.values(without_one, keys).std(axis=0) * sqrt(count - 1)
-    by_sequences = sequence_errors * [_student(tally.effective_sequences(key)) for key in keys]
-    by_seeds = _student(tally.run_count) * shared_seed_error(tally, keys)
-    margins = map(hypot, by_sequences, by_seeds)
-    return {
-        measure.key: _within_bounds(measure, value, margin)
-        for measure, value, margin in zip(
-            measures, tally.combined(keys).tolist(), margins, strict=True
-        )
-        if np.isfinite(value) and margin > _ROUNDING * max(abs(value), 1)
+    sums = (tally.by_sequence.sum(axis=0) - tally.by_sequence) * count / (count - 1)
+    columns = tally.combined(keys), tally.values(sums, keys).T, shared_seed_error(tally, keys)
+    found = {
+        measure.key: _interval(tally, measure, value, without_one, seed_error)
+        for measure, value, without_one, seed_error in zip(measures, *columns, strict=True)
     }
+    return {key: interval for key, interval in found.items() if interval}
+
+
+@np.errstate(all="ignore")  # a score at its bound stretches to infinity
+def _interval(
+    tally: Tally, measure: Measure, value: Array, without_one: Array, seed_error: Array
+) -> Interval | None:
+    scale = _RATE_SCALES.get(measure.key, _SHARE) if measure.unit is Unit.RATE else _ABOVE_ZERO
+    # Each way of stretching the deviation overshoots when one sequence pulls in a certain
+    # direction: the first towards the bound, the second away from it.
+    deviation = np.fmin(scale.stretch(without_one).std(), without_one.std() * scale.slope(value))
+    sequence_error = deviation * sqrt(tally.sequence_count - 1)
+    margin = np.hypot(
+        _student(tally.effective_sequences(measure.key)) * sequence_error,
+        _student(tally.run_count) * seed_error * scale.slope(value),
+    )
+    low, high = scale.shrink(scale.stretch(value) + np.array([-margin, margin])).tolist()
+    return (low, high) if margin > _ROUNDING and np.isfinite([low, high, margin]).all() else None
 
 
 def _student(samples: float) -> float:
     from scipy.special import stdtrit  # slow to import, and most pages never need it
 
     return float(stdtrit(max(samples - 1, 1), (1 + CONFIDENCE) / 2))
-
-
-def _within_bounds(measure: Measure, value: float, margin: float) -> Interval:
-    """The margin applies on a log or logit scale: scores are skewed away from their bounds."""
-    if measure.key in _WITHOUT_FLOOR:
-        least_errors, most_errors = _above_zero(1 - value, margin)
-        return 1 - most_errors, 1 - least_errors
-    if measure.unit is not Unit.RATE or measure.key in _WITHOUT_CEILING:
-        return _above_zero(value, margin)
-    if value >= 1:
-        return max(1 - margin, 0), 1
-    low_odds, high_odds = _above_zero(value / (1 - value), margin / (1 - value) ** 2)
-    return low_odds / (1 + low_odds), high_odds / (1 + high_odds)
-
-
-def _above_zero(value: float, margin: float) -> Interval:
-    if value <= 0:
-        return 0, margin
-    factor = exp(min(margin / value, _LARGEST_EXPONENT))
-    return value / factor, value * factor

@@ -101,7 +101,7 @@ def _seed_luck(tally: Tally, key: str, rng: np.random.Generator) -> Array:
 def _p_value(leads: Array, luck: Array) -> float:
     """How often swapping the entries on some sequences leaves as large a lead, either way."""
     observed = leads.sum() * (1 - _ROUNDING)
-    swapped = _signs(len(leads)) @ leads
+    swapped = np.einsum("ws,s->w", _signs(len(leads)), leads)
     # Doubt about the seeds may weaken the evidence, but never strengthen it.
     return max(float(np.mean(np.abs(null) >= observed)) for null in (swapped, swapped + luck))
 

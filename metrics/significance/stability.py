@@ -40,7 +40,9 @@ def _resampled(
     tally: Tally, sequence_weights: Array, keys: Sequence[str], rng: np.random.Generator
 ) -> list[Values]:
     run_weights = _times_drawn(tally.run_count, rng) / tally.run_count
-    sums = np.einsum("dr,rdk->dk", run_weights, sequence_weights @ tally.addends)
+    weights = run_weights[:, :, None] * sequence_weights[:, None, :]
+    # Not `@`: its threads would fight the workers for the cores.
+    sums = np.einsum("drs,rsk->dk", weights, tally.addends)
     return [
         {key: None if isnan(value) else value for key, value in zip(keys, row, strict=True)}
         for row in tally.values(sums, keys).round(_DECIMALS).tolist()

@@ -3,18 +3,23 @@
 The sums go back into the families' own classes for their formulas, as in `counts.combine`.
 """
 
+from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, fields
 from math import nan
+from statistics import fmean
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from metrics.counts import Counts
+from metrics.families.hota import HotaCounts
 from metrics.measure import Values, ratio
 
 Array = NDArray[np.float64]
+
+_CURVE_MEANS = {"HOTA", "DetA", "AssA"}
 
 
 @dataclass(frozen=True)
@@ -39,8 +44,12 @@ class _Added:
             row += value if isinstance(value, tuple) else (value,)
         return row
 
-    def values(self, sums: list[float]) -> Values:
-        return self.kind(*[sums[place] for place in self.places]).values()
+    def values(self, sums: list[float], keys: set[str]) -> Values:
+        part = self.kind(*[sums[place] for place in self.places])
+        if isinstance(part, HotaCounts) and keys <= _CURVE_MEANS:
+            curves = part.curves()  # averaging the curves that nobody asked for takes longest
+            return {key: fmean(curves[key].tolist()) for key in keys}
+        return part.values()
 
 
 @dataclass(frozen=True)
@@ -56,8 +65,8 @@ class _Averaged:
     def addends(self, part: Any) -> list[float]:
         return [x for value in part.values().values() for x in (value or 0, value is not None)]
 
-    def values(self, sums: list[float]) -> Values:
-        return {key: ratio(sums[at], sums[at + 1]) for key, at in self.places.items()}
+    def values(self, sums: list[float], keys: set[str]) -> Values:
+        return {key: ratio(sums[self.places[key]], sums[self.places[key] + 1]) for key in keys}
 
 
 class Tally:
@@ -93,12 +102,14 @@ class Tally:
 
     def values(self, sums: Array, keys: Sequence[str]) -> Array:
         """Rows of summed addends become rows of the measures, with NaN for an undefined one."""
-        families = [self._families[name] for name in {self._family_of[key] for key in keys}]
+        asked: dict[str, set[str]] = defaultdict(set)
+        for key in keys:
+            asked[self._family_of[key]].add(key)
         found = []
         for row in sums.tolist():
             values: Values = {}
-            for family in families:
-                values |= family.values(row)
+            for name, its_keys in asked.items():
+                values |= self._families[name].values(row, its_keys)
             found.append([nan if values[key] is None else values[key] for key in keys])
         return np.array(found, float)
 
@@ -107,3 +118,12 @@ class Tally:
         chosen = self.addends if sequences is None else self.addends[:, list(sequences)]
         by_run = np.ma.masked_invalid(self.values(chosen.sum(axis=1), keys))
         return np.ma.filled(by_run.mean(axis=0), nan)
+
+    def spread(self) -> Values:
+        """The runs' mean of `counts.spread`. Empty unless one of AMI's measures was wanted."""
+        ami = self._families.get("ami")
+        if not isinstance(ami, _Averaged):
+            return {}
+        at = np.array(list(ami.places.values()))
+        defined = np.ma.masked_where(self.addends[..., at + 1] == 0, self.addends[..., at])
+        return dict(zip(ami.places, defined.std(axis=1).mean(axis=0).tolist(), strict=True))

@@ -9,7 +9,7 @@ import pytest
 from bench.simulation.entries import World
 from bench.simulation.trials import MEASURES, PROTOCOL, called_different, coverage
 from metrics.catalogue import headline, measures_for
-from metrics.counts import combine
+from metrics.counts import combine, spread
 from metrics.protocols import get_protocol
 from metrics.repeats import summarise
 from metrics.significance import (
@@ -55,6 +55,9 @@ def test_any_draw_of_sequences_combines_as_the_protocol_does(name):
     for draw in ([0], [1], [0, 0, 3], [1, 1, 1, 2, 5, 5], range(6)):
         expected = summarise([combine([run[k] for k in draw], protocol) for run in runs]).means
         assert as_values(keys, tally.combined(keys, draw)) == pytest.approx(expected, abs=1e-12)
+        for key in ("HOTA", "DetA", "AssA"):  # alone, these take a shorter way
+            assert tally.combined([key], draw) == pytest.approx([expected[key]], abs=1e-12)
+    assert tally.spread() == pytest.approx(summarise([spread(run, protocol) for run in runs]).means)
 
 
 @pytest.mark.parametrize("key", ["MOTA", "AMI_CD", "IDSW"])

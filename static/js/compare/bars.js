@@ -45,7 +45,7 @@ export function bars({ keys, whiskers, from_one: fromOne }, width) {
     bargap: 0.2,
     scattergap: 0.2,
     legend: { orientation: "h", x: 0, y: 1.05, yanchor: "bottom", traceorder: "normal" },
-    xaxis: axis("", { type: "category", automargin: true }),
+    xaxis: axis("", { type: "category", automargin: true, showgrid: false }),
     yaxis: axis(inPercent ? "%" : "", { rangemode: "tozero" }),
   };
   return { traces, layout };

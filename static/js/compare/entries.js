@@ -9,16 +9,22 @@ export const { comparison, measures, bars: figures, fit: fitKey } = plotted;
 const PATTERNS = ["", "/", ".", "\\", "x", "-", "+", "|"];
 const SYMBOLS = ["circle", "square", "diamond", "triangle-up", "x", "triangle-down", "cross", "star"];
 
-// Cut in the middle, as names often differ only at their ends.
-export function label(name, longest) {
-  const signs = [...name];
-  const half = Math.floor(longest / 2);
-  return plain(signs.length <= longest ? name : [...signs.slice(0, half), "…", ...signs.slice(1 - half)].join(""));
+// Long names are cut wherever that leaves them all different, and failing that are numbered.
+export function labels(things, longest) {
+  const cut = (tail) =>
+    things.map(({ name }) => {
+      const signs = [...name];
+      return signs.length <= longest ? name : [...signs.slice(0, longest - tail - 1), "…", ...signs.slice(signs.length - tail)].join("");
+    });
+  const distinct = [0, Math.floor(longest / 2), longest - 4].map(cut).find((names) => new Set(names).size === names.length);
+  return (distinct ?? cut(0).map((name, index) => `${index + 1}. ${name}`)).map(plain);
 }
+
+const legends = labels(comparison.entries, 32);
 
 export const entries = comparison.entries.map((entry, index) => ({
   ...entry,
-  legend: label(entry.name, 32),
+  legend: legends[index],
   colour: PALETTE[index],
   pattern: PATTERNS[index],
   symbol: SYMBOLS[index],

@@ -1,7 +1,7 @@
 // Figures with a row for each sequence.
 
 import { axis, plain, themeColour } from "../plots/style.js";
-import { comparison, entries, fitKey, label, legendHeight, measures, scaled, titleOf, written } from "./entries.js";
+import { comparison, entries, fitKey, labels, legendHeight, measures, scaled, titleOf, written } from "./entries.js";
 
 const { sequences } = comparison;
 const rows = sequences.map((_, row) => row);
@@ -11,12 +11,15 @@ const ROOM_FOR_A_NUMBER = 34;
 const sequenceAxis = (width, options) =>
   axis("", {
     tickvals: rows,
-    ticktext: sequences.map(({ name }) => label(name, width < 500 ? 14 : 32)),
+    ticktext: labels(sequences, width < 500 ? 14 : 32),
     range: [rows.length - 0.5, -0.5],
     automargin: true,
     zeroline: false,
     ...options,
   });
+
+// Pale enough for the page's own colour of text.
+const accent = (opacity) => themeColour("accent").replace(/rgb\((.*)\)/, `rgba($1, ${opacity})`);
 
 export function heatMap(width) {
   const key = comparison.measure;
@@ -28,10 +31,10 @@ export function heatMap(width) {
     z: each((value) => scaled(key, value)),
     text: each((value) => written(key, value)),
     texttemplate: columnWidth >= ROOM_FOR_A_NUMBER ? "%{text}" : "",
-    textfont: { size: 12 },
+    textfont: { size: 12, color: themeColour("text") },
     hovertext: each((value, entry, sequence) => `${plain(entry.name)}<br>${plain(sequence.name)}: ${written(key, value)}`),
     hoverinfo: "text",
-    colorscale: [[0, themeColour("accent-wash")], [1, themeColour("accent")]],
+    colorscale: [[0, accent(0.05)], [1, accent(0.55)]],
     reversescale: measures[key].arrow === "↓",
     showscale: width >= 500,
     colorbar: { title: { text: titleOf(key), side: "right" }, thickness: 10, outlinewidth: 0 },
@@ -41,7 +44,7 @@ export function heatMap(width) {
   const columns = {
     side: "top",
     tickvals: entries.map((_, k) => k),
-    ticktext: entries.map((entry) => label(entry.name, isSlanted ? 16 : Math.floor(columnWidth / 7))),
+    ticktext: labels(entries, isSlanted ? 16 : Math.floor(columnWidth / 8)),
     tickangle: isSlanted ? -60 : 0,
     automargin: true,
     showgrid: false,
