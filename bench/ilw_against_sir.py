@@ -1,7 +1,7 @@
 """The ILW paper's experiment: ILW and SIR, at an equal number of likelihood evaluations, over
 many seeds.
 
-python bench/ilw_against_sir.py BENCHMARK [--seeds 50] [--motion 0.6 0.15]
+python bench/ilw_against_sir.py BENCHMARK [--seeds 50] [--motion M ...]
 """
 
 import argparse
@@ -39,7 +39,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description="Compare ILW with SIR at equal cost.")
     parser.add_argument("benchmark", type=Path)
     parser.add_argument("--seeds", type=int, default=50)
-    parser.add_argument("--motion", type=float, nargs="+", default=[usual.motion, usual.motion / 4])
+    parser.add_argument("--motion", type=float, nargs="+", default=[usual.motion])
     arguments = parser.parse_args()
     if arguments.seeds < 2:
         parser.error("--seeds must be at least 2")
