@@ -1,25 +1,24 @@
+import pytest
 from playwright.sync_api import expect
 
-from tests.server.entries import ONE_MISS, ONE_SWITCH, scored_entry
+from evalserver.teams.seats import found_team
+from tests.server.browser.checks import serious_faults
+from tests.server.entries import ONE_MISS, ONE_SWITCH, new_benchmark, scored_entry
 
 
-def test_no_page_is_wider_than_a_phone(open_page, benchmark, user):
-    entry = scored_entry(benchmark, user, method="AVeryLongMethodNameWithoutAnyBreak" * 2)
+@pytest.mark.parametrize(("width", "scheme"), [(1280, "light"), (360, "dark")])
+def test_pages_are_accessible_and_fit_their_screen(open_page, user, width, scheme):
+    benchmark, team = new_benchmark(owner=user), found_team("Lab", user)
+    entry = scored_entry(benchmark, user, method="AVeryLongNameWithNoBreak" * 4, team=team)
     board, own = benchmark.get_absolute_url(), entry.get_absolute_url()
-    pages = [
-        "/",
-        board,
-        f"{board}submit/",
-        f"{board}track/",
-        own,
-        f"{own}sequences/S1/",
-        "/accounts/",
-    ]
+    pages = [board + end for end in ("", "submit/", "track/", "organise/", "history/")]
+    pages += [own, f"{own}edit/", "/accounts/", team.get_absolute_url(), "/new-benchmark/", "/"]
 
-    with open_page(user, viewport={"width": 360, "height": 700}) as page:
-        for address in pages:
-            page.goto(address, wait_until="networkidle")
-            assert page.evaluate("document.documentElement.scrollWidth") <= 360, address
+    with open_page(user, viewport={"width": width, "height": 700}, color_scheme=scheme) as page:
+        for address in [*pages, "/accounts/password/change/"]:
+            page.goto(address)
+            assert page.evaluate("document.documentElement.scrollWidth") <= width, address
+            assert serious_faults(page) == [], address
 
 
 def test_the_theme_follows_the_system_until_one_is_chosen(open_page):
