@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from trackers.parts.blobs import Mask, find_blobs
 from trackers.parts.boxes import Boxes, overlaps
 from trackers.parts.cascades import FRONTAL, LEFT, RIGHT, VIEWS, Sightings, find_faces
+from trackers.parts.sampling import ASSUMED_FRAME_RATE
 from trackers.single_view.pfi.parameters import NearestParameters
 from trackers.single_view.pfi.states import centred, from_centred
 from trackers.single_view.pfi.support import Fusion
@@ -65,7 +66,8 @@ class FaceDetector:
             for size, share in zip(sizes, shares, strict=True)
         ]
         self._steps = cycle(steps)
-        self._share_a_frame = 1 / parameters.search_frames
+        # At a low frame rate, a face that passes mustn't wait longer to be found.
+        self._share_a_frame = max(ASSUMED_FRAME_RATE / frame_rate, 1) / parameters.search_frames
         self._share_due = 0.0
 
     def detect(self, grey: Grey, skin: Mask, supported: Fusion) -> Boxes:
