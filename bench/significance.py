@@ -14,7 +14,7 @@ from metrics.catalogue import headline
 from metrics.significance import Tally, compare_pairs, intervals, rank_shares
 
 COVERED = ("HOTA", "MOTA", "IDF1", "AMI_Fit", "AMI_CD", "IDSW")
-REAL_LEAD = 0.3  # about 5 points of HOTA
+REAL_LEAD = 0.3  # on the logit of recall
 WORLDS = {
     "5 sequences": (World(5), 2),
     "7 sequences": (World(7), 2),

@@ -22,7 +22,7 @@ class World:
 
     sequences: int
     runs: int = 1
-    size: float = 0.9  # of the logarithm of a sequence's boxes; MOT17's training set has 0.8
+    size: float = 0.9  # of the logarithm of a sequence's boxes
     difficulty: float = 0.6  # of a sequence, for all trackers
     affinity: float = 0.2  # of one tracker for one sequence
     seed_luck: float = 0.1  # of one run on one sequence

@@ -14,7 +14,7 @@ const plots = {
 };
 
 // Inside the drawing, so that a saved picture says it too.
-const SYNTHETIC = { text: "Synthetic data", font: { size: 10 }, x: 1, y: 0, xanchor: "right", yanchor: "bottom", pad: { b: 3, r: 3 } };
+const SYNTHETIC = { text: "Synthetic data", font: { size: 10 }, x: 0, y: 0, xanchor: "left", yanchor: "bottom", pad: { b: 3, l: 3 } };
 
 async function show() {
   for (const [id, plot] of Object.entries(plots)) {

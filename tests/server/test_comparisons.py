@@ -101,7 +101,7 @@ def test_with_too_few_sequences_the_page_says_so_and_gives_no_p_value(visitor, b
         ("entry={0}&entry={0}", 400, "not 1."),
         ("&".join(f"entry={k}" for k in range(9)), 400, "not 9."),
         ("entry={0}&entry=x", 400, "by its number"),
-        ("entry={0}&entry=%00", 400, "by its number"),
+        ("entry={0}&entry=-1", 400, "by its number"),
         ("entry={0}&entry=" + "9" * 30, 400, "by its number"),
         ("entry={0}&entry=999999999999", 404, "no entry 999999999999"),
         ("entry={0}&entry={1}&measure=Frames", 400, "better direction"),

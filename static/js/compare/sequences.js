@@ -25,7 +25,7 @@ export function heatMap(width) {
   const key = comparison.measure;
   const each = (cell) => sequences.map((sequence) => entries.map((entry, k) => cell(sequence.scores[k][key], entry, sequence)));
   const columnWidth = (width - (width < 500 ? 120 : 240)) / entries.length;
-  const isSlanted = columnWidth < 90;
+  const isUpright = columnWidth < 90;
   const trace = {
     type: "heatmap",
     z: each((value) => scaled(key, value)),
@@ -44,14 +44,15 @@ export function heatMap(width) {
   const columns = {
     side: "top",
     tickvals: entries.map((_, k) => k),
-    ticktext: labels(entries, isSlanted ? 16 : Math.floor(columnWidth / 8)),
-    tickangle: isSlanted ? -60 : 0,
+    ticktext: labels(entries, isUpright ? 16 : Math.floor(columnWidth / 8)),
+    tickangle: isUpright ? -90 : 0,
+    ticklabeloverflow: "allow",
     automargin: true,
     showgrid: false,
     zeroline: false,
   };
   const layout = {
-    height: Math.max(110, 28 * rows.length) + (isSlanted ? 120 : 55),
+    height: Math.max(110, 28 * rows.length) + (isUpright ? 140 : 55),
     margin: { l: 8, r: 12, t: 30, b: 22 },
     xaxis: axis("", columns),
     yaxis: sequenceAxis(width, { showgrid: false }),
@@ -70,6 +71,6 @@ export function fitBySequence(width) {
     hovertext: sequences.map(({ name, scores }) => `${plain(entry.name)}<br>${plain(name)}: ${written(fitKey, scores[k][fitKey])}`),
     hoverinfo: "text",
   }));
-  const height = Math.max(310, 70 + 24 * rows.length) + legendHeight(width);
+  const height = Math.max(310, 70 + 24 * rows.length) + legendHeight(width - 100);
   return { traces, layout: { height, xaxis: axis(titleOf(fitKey), { automargin: true }), yaxis: sequenceAxis(width) } };
 }

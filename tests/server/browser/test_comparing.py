@@ -48,5 +48,7 @@ def test_a_comparison_is_accessible_and_fits_its_screen(open_page, width, scheme
         page.get_by_text("As a table").press("Enter")
 
         assert page.evaluate("document.documentElement.scrollWidth") <= width
+        for name in page.locator("#heat-map .xtick text").all():
+            expect(name).to_be_visible()
         faults = Axe().run(page).response["violations"]
         assert [each for each in faults if each["impact"] in ("serious", "critical")] == []
