@@ -18,9 +18,9 @@ from django.urls import URLResolver, get_resolver, resolve
 from django.utils import timezone
 
 from evalserver.benchmarks.models import Benchmark
-from evalserver.submissions.models import Upload
+from evalserver.submissions.models import KeyObject, Upload
 from evalserver.teams import seats
-from tests.server import entries
+from tests.server import entries, replays
 
 ROLES = ("anonymous", "stranger", "owner", "mate", "organiser")
 KINDS = ("open", "hidden", "sealed", "private")
@@ -104,6 +104,16 @@ ROUTES = [
     ("POST", "/api/v1/submissions/{entry}/retry/", only(OWNER)),
     ("GET", "/api/v1/submissions/{entry}/sequences/S1/timelines/", FRAMES),
     ("GET", "/api/v1/submissions/{entry}/sequences/S1/trajectories/", FRAMES),
+    ("GET", "/api/v1/submissions/{entry}/sequences/S1/", FRAMES),
+    ("GET", "/api/v1/submissions/{entry}/sequences/S1/frames/", FRAMES),
+    ("GET", "/api/v1/submissions/{entry}/sequences/S1/moments/", FRAMES),
+    ("GET", "/api/v1/submissions/{entry}/sequences/S1/people/", FRAMES),
+    ("GET", "/api/v1/submissions/{entry}/sequences/S1/events.csv", FRAMES),
+    ("GET", "/api/v1/submissions/{entry}/sequences/S1/key-objects/{picture}/", FRAMES),
+    ("GET", "/api/v1/submissions/{entry}/sequences/S1/differences/?other={second}", FRAMES),
+    ("GET", "/api/v1/submissions/{second}/sequences/S1/differences/?other={entry}", FRAMES),
+    ("GET", "/api/v1/benchmarks/{slug}/sequences/S1/footage/0/", FRAMES),
+    ("GET", "/replay/?entry={second}&entry={entry}", FRAMES),
 ]
 ROUTES = [
     (verb, path, only(ORGANISER) if who == "organisers" else who) for verb, path, who in ROUTES
@@ -131,6 +141,7 @@ def scene():
         "private": {"public": False, "team": team},
     }
     files = entries.benchmark_files() | {"S1/gt/gt.txt": TRUTH}
+    files["S1/video.avi"] = replays.video([1, 2, 3])
     places = {}
     for kind in KINDS:
         benchmark = entries.new_benchmark(files)
@@ -139,6 +150,9 @@ def scene():
         private = entries.scored_entry(
             benchmark, users["owner"], RESULT, PRIVATE_NAME, "private", team
         )
+        replays.transcoded(benchmark)
+        for entry in published, private:
+            entry.runs.get().jobs.get().key_objects.create(track=1, view="best", frame=1, jpeg=b"")
         places[kind] = SimpleNamespace(
             slug=benchmark.slug, published=published, second=second, private=private
         )
@@ -155,6 +169,7 @@ def scene():
 def address_of(template, place, entry):
     upload = Upload.objects.get(run__submission=entry).pk
     names = {"slug": place.slug, "entry": entry.pk, "second": place.second.pk, "upload": upload}
+    names["picture"] = KeyObject.objects.get(job__run__submission=entry).pk
     return template.format(**scene().names, **names)
 
 

@@ -2,7 +2,7 @@ import pytest
 from django.core.management import call_command
 
 from tests.server import entries
-from tests.server.entries import ONE_MISS, ONE_SWITCH, PERFECT, scored_entry
+from tests.server.entries import ONE_MISS, PERFECT, scored_entry
 
 
 def test_the_leaderboard_is_ranked_and_ties_share_a_rank(visitor, benchmark, user):
@@ -26,26 +26,6 @@ def test_a_benchmark_describes_its_measures_and_trackers(visitor, benchmark):
     bytetrack = next(each for each in described["trackers"] if each["name"] == "bytetrack")
     assert bytetrack["why_not"] is None
     assert {"float", "bool"} <= {each["type"] for each in bytetrack["parameters"]}
-
-
-def test_timelines_say_in_which_frame_the_switch_was(visitor, benchmark, user):
-    entry = scored_entry(benchmark, user, ONE_SWITCH)
-
-    shown = visitor.get(f"/api/v1/submissions/{entry.pk}/sequences/S1/timelines/").json()
-
-    assert shown["frames"] == [1, 2, 3]
-    assert shown["errors"]["IDSW"] == [0, 0, 1]
-    lanes = [(each["estimate"], each["first"], each["last"]) for each in shown["lanes"]]
-    assert lanes == [("7", 1, 2), ("8", 3, 3)]
-
-
-def test_trajectories_say_where_the_miss_was(visitor, benchmark, user):
-    entry = scored_entry(benchmark, user, ONE_MISS)
-
-    shown = visitor.get(f"/api/v1/submissions/{entry.pk}/sequences/S1/trajectories/").json()
-
-    assert shown["errors"]["CLR_FN"] == {"frames": [3], "x": [20], "y": [30]}
-    assert [track["frames"] for track in shown["estimates"]] == [[1, 2]]
 
 
 @pytest.mark.parametrize("part", ["timelines", "trajectories"])

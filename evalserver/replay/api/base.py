@@ -4,11 +4,11 @@ from dataclasses import dataclass
 from typing import Any
 
 import msgspec
+from django.http import HttpResponse
 from django.utils.cache import patch_cache_control
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
 from rest_framework.request import Request
-from rest_framework.response import Response
 from rest_framework.views import APIView
 
 from evalserver import access
@@ -91,8 +91,9 @@ def ask(request: Request, pk: int, name: str, query_class: type[RunQuery]) -> As
     return Asked(submission, find_score(submission, name, query["run"]), view, query)
 
 
-def answer(document: object) -> Response:
-    return Response(msgspec.to_builtins(document))
+def answer(document: object) -> HttpResponse:
+    """Serializers would take many times as long over a window's thousands of rows."""
+    return HttpResponse(msgspec.json.encode(document), content_type="application/json")
 
 
 def described(query: type[RunQuery], shape: type[serializers.Serializer], **options: Any) -> Any:

@@ -3,10 +3,10 @@
 from typing import Any
 
 import msgspec
+from django.http import HttpResponse
 from django.urls import reverse
 from rest_framework import serializers
 from rest_framework.request import Request
-from rest_framework.response import Response
 
 from evalserver import access
 from evalserver.replay.api import shapes
@@ -24,7 +24,9 @@ from evalserver.replay.api.base import (
 )
 from evalserver.replay.loading import events_of, room_of
 from evalserver.replay.models import Footage
+from evalserver.replay.preparing import QUEUE
 from evalserver.submissions.summaries import find_score
+from evalserver.work.queues import has_worker
 from metrics.counts import Counts
 from metrics.problems import InputError
 from metrics.protocols import Kind
@@ -34,6 +36,8 @@ from metrics.replay.scene import cameras_of, extent, scene
 from metrics.replay.windows import window, window_length
 from metrics.timelines import timelines
 from metrics.trajectories import trajectories
+
+NO_WORKER = "No media worker is running."
 
 
 class MomentsQuery(ViewQuery):
@@ -52,7 +56,7 @@ class DifferencesQuery(SeriesQuery):
 
 class Scene(PrivateView):
     @described(RunQuery, shapes.SceneSerializer)
-    def get(self, request: Request, pk: int, name: str) -> Response:
+    def get(self, request: Request, pk: int, name: str) -> HttpResponse:
         """The clock, cameras and footage, HOTA's curves, activities and key objects."""
         asked = ask(request, pk, name, RunQuery)
         events, score, sequence = asked.events, asked.score, asked.score.sequence
@@ -74,14 +78,15 @@ class Scene(PrivateView):
             }
             for each in job.key_objects.defer("jpeg")
         ]
-        return Response(shown)
+        return answer(shown)
 
 
 def _footage(footage: Footage, slug: str) -> dict[str, Any]:
     url = reverse("api:footage", args=[slug, footage.sequence.name, footage.camera])
+    is_stalled = footage.status == Footage.Status.QUEUED and not has_worker(QUEUE)
     return {
         "status": footage.status,
-        "error": footage.error or None,
+        "error": NO_WORKER if is_stalled else footage.error or None,
         "url": url if footage.status == Footage.Status.DONE else None,
         "frame_rate": footage.frame_rate,
     }
@@ -89,7 +94,7 @@ def _footage(footage: Footage, slug: str) -> dict[str, Any]:
 
 class Frames(PrivateView):
     @described(SpanQuery, shapes.WindowSerializer)
-    def get(self, request: Request, pk: int, name: str) -> Response:
+    def get(self, request: Request, pk: int, name: str) -> HttpResponse:
         """Every box or point with its outcome, for at most the sequence's `window` of frames."""
         asked = ask(request, pk, name, SpanQuery)
         events, sequence, first = asked.events, asked.score.sequence, asked.query["first"]
@@ -100,7 +105,7 @@ class Frames(PrivateView):
 
 class Timelines(PrivateView):
     @described(SeriesQuery, shapes.TimelinesSerializer)
-    def get(self, request: Request, pk: int, name: str) -> Response:
+    def get(self, request: Request, pk: int, name: str) -> HttpResponse:
         """Errors, counts and overlap by frame, and which estimate followed each person."""
         asked = ask(request, pk, name, SeriesQuery)
         span = (asked.query[key] for key in ("first", "last", "points"))
@@ -109,7 +114,7 @@ class Timelines(PrivateView):
 
 class Moments(PrivateView):
     @described(MomentsQuery, shapes.MomentsSerializer)
-    def get(self, request: Request, pk: int, name: str) -> Response:
+    def get(self, request: Request, pk: int, name: str) -> HttpResponse:
         """The worst frames, and those in which an error begins."""
         asked = ask(request, pk, name, MomentsQuery)
         measure, near = asked.query.get("measure"), asked.query["near"]
@@ -118,7 +123,7 @@ class Moments(PrivateView):
 
 class People(PrivateView):
     @described(ViewQuery, shapes.PeopleSerializer)
-    def get(self, request: Request, pk: int, name: str) -> Response:
+    def get(self, request: Request, pk: int, name: str) -> HttpResponse:
         """Each person's coverage, purity and switches."""
         asked = ask(request, pk, name, ViewQuery)
         return answer({"people": people(asked.events, asked.view)})
@@ -126,7 +131,7 @@ class People(PrivateView):
 
 class Trajectories(PrivateView):
     @described(ViewQuery, shapes.TrajectoriesSerializer)
-    def get(self, request: Request, pk: int, name: str) -> Response:
+    def get(self, request: Request, pk: int, name: str) -> HttpResponse:
         """Thinned paths and a heat map of errors, as box centres or in mm on the floor."""
         asked = ask(request, pk, name, ViewQuery)
         events, sequence = asked.events, asked.score.sequence
@@ -136,7 +141,7 @@ class Trajectories(PrivateView):
 
 class Differences(PrivateView):
     @described(DifferencesQuery, shapes.DifferencesSerializer)
-    def get(self, request: Request, pk: int, name: str) -> Response:
+    def get(self, request: Request, pk: int, name: str) -> HttpResponse:
         """Where this entry and another make different errors."""
         asked = ask(request, pk, name, DifferencesQuery)
         other = access.get_submission(request.user, asked.query["other"], access.Action.SEE_FRAMES)

@@ -37,7 +37,7 @@ def by_measure(child: Any) -> Any:
 
 class FootageSerializer(serializers.Serializer):
     status = ChoiceField(Footage.Status.values)
-    error = CharField(allow_null=True)
+    error = CharField(allow_null=True, help_text="Why it failed, or why it waits.")
     url = CharField(allow_null=True)
     frame_rate = IntegerField(help_text="In the video, frame f starts at (f − 1) / this.")
 

@@ -100,11 +100,11 @@ export function connectFootage(player, source) {
         });
       }
       if (unplayable.has(camera)) return `The footage of ${name} could not be played.`;
-      if (footage?.error) return `The footage of ${name} could not be prepared. ${footage.error}`;
-      return footage && !footage.url ? "The footage is being prepared, and will appear here." : [];
+      if (footage?.status === "failed") return `The footage of ${name} could not be prepared. ${footage.error}`;
+      return footage && !footage.url ? `The footage will appear here once it is prepared. ${footage.error ?? ""}` : [];
     });
     Object.assign(byId("footage-notice"), { textContent: [...new Set(notices)].join(" "), hidden: !notices.length });
-    return cameras.some(({ footage }) => footage && !footage.url && !footage.error);
+    return cameras.some(({ footage }) => footage && !footage.url && footage.status !== "failed");
   };
   const poll = async () => {
     // A server that is restarting will answer a later round.

@@ -2,6 +2,7 @@
 
 import { linkToPlayer, plotlyLoaded, seekOnPoints, whenSeen, zoomTogether } from "../plots/linking.js";
 import { drawCurves, drawHeatMap, drawTrajectories } from "../plots/spaces.js";
+import { ERRORS } from "../plots/style.js";
 import { drawActivities, drawErrors, drawLanes } from "../plots/timelines.js";
 import { connectControls, connectFootage, showLegend } from "./controls.js";
 import { address, byId, latestOnly, reportFailure } from "./elements.js";
@@ -18,7 +19,9 @@ export async function showSequence(source, settings) {
     if (!wholes.has(key)) wholes.set(key, source(part, query));
     return wholes.get(key);
   };
-  const [scene, { worst }] = await Promise.all([source("scene"), whole("moments", focus), whole("timelines")]);
+  const first = Promise.all([source("scene"), whole("moments", focus), whole("timelines")]);
+  const plotly = plotlyLoaded(); // while the server works
+  const [scene, { worst }] = await first;
   const player = new Player(scene, [{ source }], focus.view);
   const causes = () => settings.measures[focus.measure]?.causes;
 
@@ -26,6 +29,8 @@ export async function showSequence(source, settings) {
   const showMoments = async () => {
     showLegend(focus.view);
     offerMeasures(settings, focus);
+    player.layers.causes = causes()?.[0] in ERRORS ? causes() : null;
+    player.draw();
     const found = await latestMoments(whole("moments", focus));
     if (found) listMoments(player, found.worst, (moment) => describeMoment(moment, found.causes, scene.kind, focus.view), "No frame has such an error.");
   };
@@ -36,7 +41,7 @@ export async function showSequence(source, settings) {
   byId("activities-card").hidden = !scene.activities?.length;
   // Someone who came by way of a score wants to see what caused it.
   const start = Number(address.get("frame")) || (focus.measure && worst[0]?.frame) || (await whole("timelines")).frames[0] || 1;
-  const started = Promise.all([player.seek(start), showMoments()]);
+  const started = Promise.all([player.seek(start), showMoments()]).then(() => performance.mark("player-ready"));
 
   const zoom = zoomTogether(scene.length, () => redraw("errors", "lanes", "activities"));
   const timelines = async () => {
@@ -75,7 +80,7 @@ export async function showSequence(source, settings) {
 
   // A plot is first drawn as it comes into view. Drawings take turns, so the last choice wins.
   const seen = new Set(["errors"]);
-  let drawing = Promise.race([started, new Promise((resolve) => setTimeout(resolve, 300))]).then(plotlyLoaded);
+  let drawing = plotly;
   const redraw = (...ids) => {
     for (const id of ids.filter((each) => seen.has(each))) drawing = drawing.then(() => plots[id](byId(id))).catch(reportFailure);
     return drawing;

@@ -21,7 +21,7 @@ class Screen {
     this.canvas.width = Math.max(Math.round(this.width * devicePixelRatio), 1);
     this.canvas.height = Math.max(Math.round(this.height * devicePixelRatio), 1);
     this.context.scale(this.canvas.width / this.width, this.canvas.height / this.height);
-    this.colours = Object.fromEntries(["sunken", "line", "outline", "muted"].map((name) => [name, themeColour(name)]));
+    this.colours = Object.fromEntries(["sunken", "outline", "muted"].map((name) => [name, themeColour(name)]));
   }
 
   clear() {
@@ -57,7 +57,7 @@ export class CameraScreen extends Screen {
       this.context.drawImage(still.image, 0, 0, this.width, this.height);
     } else {
       this.clear();
-      drawLines(this.context, this.camera.floor.map((line) => line.map(scaled)), this.colours.line);
+      drawLines(this.context, this.camera.floor.map((line) => line.map(scaled)), this.colours.outline, 0.5);
     }
     const place = (mark) => scaled(this.camera.position ? mark.pixels[this.number] : mark.geometry);
     this.mark(frame, place, layers, still ? ON_FOOTAGE : undefined);
@@ -87,7 +87,7 @@ export class FloorScreen extends Screen {
     const step = 1000 * 10 ** Math.max(Math.ceil(Math.log10(12 / (1000 * scale))), 0);
     const ticks = (low, high) => Array.from({ length: Math.min(Math.floor(high / step) - Math.ceil(low / step) + 1, 500) }, (_, index) => (Math.ceil(low / step) + index) * step);
     const grid = [...ticks(left, right).map((x) => [[x, near], [x, far]]), ...ticks(near, far).map((y) => [[left, y], [right, y]])];
-    drawLines(this.context, grid.map((line) => line.map(place)), this.colours.line);
+    drawLines(this.context, grid.map((line) => line.map(place)), this.colours.outline, 0.3);
     drawLines(this.context, [[[left, near], [right, near], [right, far], [left, far], [left, near]].map(place)], this.colours.outline);
     this.write(`Squares of ${step / 1000} m`, 6, this.height - 9);
     for (const { name, position } of this.scene.cameras) {

@@ -14,6 +14,7 @@ async function showPair(settings) {
   const methods = settings.entries.map(({ name, url }, index) => ({ name: `${"AB"[index]}: ${name}`, source: serverSource(url) }));
   const [{ source }, other] = [methods[0], settings.entries[1].id];
   byId("moments-title").textContent = "Where they differ most";
+  let drawing = plotlyLoaded();
   let [all, ...scenes] = await Promise.all([source("differences", { view, other }), ...methods.map((each) => each.source("scene"))]);
   const player = new Player(scenes[0], methods.map((method, index) => ({ ...method, window: scenes[index].window })), view);
 
@@ -30,7 +31,7 @@ async function showPair(settings) {
   player.addEventListener("frame", () => markCurrent(player));
   showMoments();
 
-  let drawing = player.seek(Number(address.get("frame")) || all.greatest[0]?.frame || all.frames[0] || 1).then(plotlyLoaded);
+  const started = player.seek(Number(address.get("frame")) || all.greatest[0]?.frame || all.frames[0] || 1);
   const inTurn = (step) => (drawing = drawing.then(step).catch(reportFailure));
   const plot = async () => {
     const data = zoom.span && all.thinned ? await zoom.detail(source, "differences", { view, other }) : all;
@@ -49,7 +50,7 @@ async function showPair(settings) {
     showMoments();
     await plot();
   }));
-  await inTurn(plot);
+  await Promise.all([started, inTurn(plot)]);
   performance.mark("replay-ready");
 }
 

@@ -2,15 +2,13 @@
 
 import { axis } from "./style.js";
 
-let plotly;
-
-// Running Plotly's script blocks the page for a while, so a replay asks for it when it can wait.
-export function plotlyLoaded() {
-  plotly ??= window.Plotly ? Promise.resolve() : new Promise((onload, fail) => {
+// As a deferred script, Plotly's 5 MB would hold up the page's first requests.
+export async function plotlyLoaded() {
+  if (window.Plotly) return;
+  await new Promise((onload, fail) => {
     const onerror = () => fail(new Error("Plotly’s script is out of reach."));
     document.head.append(Object.assign(document.createElement("script"), { src: document.getElementById("plotly-address").href, onload, onerror }));
   });
-  return plotly;
 }
 
 export function whenSeen(element, action) {

@@ -71,6 +71,7 @@ def test_mot17_from_import_to_plots(open_page, tmp_path):
         misses = row_of(page, "MOT17-09-FRCNN")["FN"]
         page.get_by_role("link", name="MOT17-09-FRCNN").click()
         expect(page.locator("#errors")).to_contain_text(f"Misses {misses}")
+        page.locator("#lanes").scroll_into_view_if_needed()
         expect(page.locator("#lanes .bars .point").first).to_be_attached()
         page.get_by_role("radio", name="AMI").check()
         expect(page.locator("#errors")).to_contain_text("Multiple trackers")
@@ -85,4 +86,4 @@ def test_a_room_gets_its_own_columns_and_a_floor_plan(page):
     assert (row_of(page, "Sample")["MOTA"], row_of(page, "Sample")["MOTP"]) == ("89.7", "232")
     page.get_by_role("link", name="Sample", exact=True).click()
     page.get_by_role("link", name="sample", exact=True).click()
-    expect(page.locator("#floor-plan")).to_contain_text("False positives")
+    expect(page.get_by_role("img", name="The floor plan")).to_have_attribute("data-frame", "1")
