@@ -1,15 +1,14 @@
 """room.json: a room's bounds, cameras and microphones. Millimetres, z up from the floor."""
 
-import json
-import math
 from collections import Counter
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
 import msgspec
 
-from metrics.formats.keys import check_keys, path_within
-from metrics.formats.report import Report, listed, printable, quoted
+from metrics.formats.json_documents import convert, parse_object
+from metrics.formats.keys import check_keys
+from metrics.formats.report import Report, listed, quoted
 from metrics.formats.sources import Source
 from metrics.formats.text import read_document
 from metrics.limits import Limits
@@ -56,55 +55,14 @@ class Room(msgspec.Struct, frozen=True):
 
 
 def read_room(source: Source, folder: Path, report: Report, limits: Limits) -> Room:
-    def named_file(_: type, name: object) -> Path:
-        if not isinstance(name, str):
-            raise TypeError("Expected the name of a file")
-        if not (path := path_within(folder, name)).is_file():
-            raise ValueError(f"There is no file {quoted(name)}")
-        return path
-
-    document = _document(read_document(source, report, limits, _EXPECTED), report)
+    document = parse_object(read_document(source, report, limits, _EXPECTED), report, _EXPECTED)
     _check_spelling(document, report)
-    try:
-        room = msgspec.convert(document, Room, dec_hook=named_file)
-    except (msgspec.ValidationError, UnicodeError) as error:
-        report.refuse(f"{printable(str(error))}. Mend that value.")
+    room = convert(document, Room, folder, report)
     _check(room, report)
     return room
 
 
-def _document(text: str, report: Report) -> Any:
-    def number(text: str) -> float | int:
-        if not math.isfinite(value := float(text)):
-            report.refuse(f"{quoted(text)} is not a finite number. Mend that value.")
-        return int(value) if value.is_integer() and abs(value) < 2**53 else value
-
-    def mapping(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-        for key, count in Counter(key for key, _ in pairs).most_common(1):
-            if count > 1:
-                report.refuse(f"The key {quoted(key)} is given twice in one object. Keep one.")
-        return dict(pairs)
-
-    try:
-        return json.loads(
-            text,
-            parse_float=number,
-            parse_int=number,
-            parse_constant=number,
-            object_pairs_hook=mapping,
-        )
-    except json.JSONDecodeError as error:
-        near = quoted(text[max(error.pos - 15, 0) : error.pos + 15].strip())
-        report.refuse(
-            f"{error.msg}, in column {error.colno}, near {near}. {_EXPECTED}", error.lineno
-        )
-    except RecursionError:
-        report.refuse(f"This is nested too deeply. {_EXPECTED}")
-
-
 def _check_spelling(document: Any, report: Report) -> None:
-    if not isinstance(document, dict):
-        report.refuse(f"This is not an object. {_EXPECTED}")
     strays = check_keys(document, Room.__struct_fields__, report)
     for key, struct in (("cameras", Camera), ("microphones", Microphone)):
         for entry in document[key] if isinstance(document.get(key), list) else ():
