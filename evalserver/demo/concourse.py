@@ -1,21 +1,16 @@
 """A synthetic benchmark: people cross a concourse, seen by an imperfect detector."""
 
 from dataclasses import dataclass
+from itertools import product
 from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
 
 WIDTH, HEIGHT, FRAME_RATE, LENGTH = 1280, 720, 25, 400
-# The number of people in each sequence, and the share of them that the detector overlooks.
-SCENES = {
-    "quiet-day": (6, 0.03),
-    "quiet-night": (6, 0.25),
-    "busy-day": (14, 0.03),
-    "busy-night": (14, 0.25),
-    "rush-day": (28, 0.03),
-    "rush-night": (28, 0.25),
-}
+# A sequence for each pairing: nine are enough for a comparison to tell entries apart.
+PEOPLE = {"quiet": 6, "busy": 14, "rush": 28}
+OVERLOOKED = {"day": 0.03, "dusk": 0.12, "night": 0.25}  # the share, by the detector
 BENCHMARK_TOML = """\
 title = "Concourse (synthetic)"
 description = "People cross a concourse by day and night. Labels and detections are generated."
@@ -39,7 +34,8 @@ class Flaws:
 def write_benchmark(folder: Path) -> dict[str, Rows]:
     """Write the benchmark folder, and return each sequence's truth."""
     truths, attributes = {}, ""
-    for seed, (name, (people, overlooked)) in enumerate(SCENES.items()):
+    for seed, (crowd, light) in enumerate(product(PEOPLE, OVERLOOKED)):
+        name, people, overlooked = f"{crowd}-{light}", PEOPLE[crowd], OVERLOOKED[light]
         rng = np.random.default_rng(seed)
         truth = truths[name] = np.concatenate([_walk(each + 1, rng) for each in range(people)])
         write_rows(folder / name / "gt" / "gt.txt", np.column_stack([truth, np.ones(len(truth))]))
@@ -48,7 +44,6 @@ def write_benchmark(folder: Path) -> dict[str, Rows]:
             f"[Sequence]\nframeRate={FRAME_RATE}\nseqLength={LENGTH}\n"
             f"imWidth={WIDTH}\nimHeight={HEIGHT}\n"
         )
-        crowd, light = name.split("-")
         attributes += f'\n[sequences.{name}]\ncrowd = "{crowd}"\nlight = "{light}"\n'
     (folder / "benchmark.toml").write_text(BENCHMARK_TOML + attributes)
     return truths
