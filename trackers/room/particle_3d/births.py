@@ -1,12 +1,14 @@
 """The four conditions on which a scout becomes a track."""
 
+import numpy as np
+
 from trackers.parts.histograms import Floats
 from trackers.room.particle_3d import body
 from trackers.room.particle_3d.colours import distance, histogram
 from trackers.room.particle_3d.parameters import Particle3dParameters
 from trackers.room.particle_3d.person import Evidence, Person
 
-IN_PLAIN_VIEW = 0.5  # of a torso's samples, on foreground that nobody else accounts for
+IN_PLAIN_VIEW = 0.5  # of a torso's samples, on foreground that nobody nearer accounts for
 MOST_CUE = 0.6  # of the weight, so that a false detection can't start a track on bare wall
 
 
@@ -29,12 +31,18 @@ def objection(scout: Person, evidence: Evidence, parameters: Particle3dParameter
 
 
 def _looks(scout: Person, evidence: Evidence) -> list[tuple[Floats, Floats]]:
-    """The histograms of the torso and its surroundings, in each view that shows it."""
-    looks = []
+    """The histograms of the torso and its surroundings, in each view that shows it.
+
+    There are none unless some view shows a torso that no track at all accounts for.
+    """
+    looks, is_new = [], False
     for view, labels in zip(evidence.views, evidence.labels, strict=True):
         poses = view.poses(scout.cloud.particles)
-        torso = view.pixels(poses, body.TORSO, labels, body.FREE)
-        if len(torso) >= IN_PLAIN_VIEW * len(poses) * len(body.TORSO):
+        enough = IN_PLAIN_VIEW * len(poses) * len(body.TORSO)
+        free = view.pixels(poses, body.TORSO, labels, body.FREE)
+        torso = np.vstack([free, view.pixels(poses, body.TORSO, labels, body.SHARED)])
+        is_new |= len(free) >= enough
+        if len(torso) >= enough:
             around = view.pixels(poses, body.SURROUNDINGS, labels, body.EMPTY)
             looks.append((histogram(torso), histogram(around)))
-    return looks
+    return looks if is_new else []

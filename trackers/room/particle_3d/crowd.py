@@ -20,7 +20,6 @@ PROMISING = 0.5  # the weight below which a scout looks elsewhere
 PATIENCE_SECONDS = 2.0  # for a scout on foreground that no cue bears out
 FADED_CUE = 0.2
 SAME_PERSON = 200.0  # mm between two heads
-LEAST_FOREGROUND = 0.3  # to be reported
 
 
 class Crowd:
@@ -55,7 +54,7 @@ class Crowd:
         return {
             identity: person.head
             for identity, person in self.people.items()
-            if person.foreground >= LEAST_FOREGROUND and seen_by_two(projectors, person.head)
+            if person.is_present and seen_by_two(projectors, person.head)
         }
 
     def _evidence(
@@ -93,13 +92,16 @@ class Crowd:
             scout.update(evidence, self._rng)
             if _is_near(scout.head, heads, PERSONAL_SPACE):
                 self.scouts.remove(scout)
-            elif objection(scout, evidence, self._parameters) is None:
+            elif scout.cue > 0 and self._has_found_someone(scout, views):
                 self.scouts.remove(scout)
                 self.people[next(self._ids)] = scout
                 scout.health = 1.0
                 scout.adapt(evidence)
                 heads.append(scout.head)
                 labels = [view.labels(heads) for view in views]
+
+    def _has_found_someone(self, scout: Person, views: Sequence[View]) -> bool:
+        return objection(scout, self._evidence(scout, views, (), None), self._parameters) is None
 
     def _send_scouts(self, views: int, cues: Sequence[Cue]) -> None:
         """Keep the promising ones, and start the others afresh: at a cue, or else anywhere."""

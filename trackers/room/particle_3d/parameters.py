@@ -25,7 +25,7 @@ class Particle3dParameters:
         180.0, "The widest that a scout's particles may spread, in mm.", low=10, high=2000
     )
     colour_balance: float = parameter(
-        0.8, "The greatest Bhattacharyya distance between a scout's views.", low=0, high=1
+        0.85, "The greatest Bhattacharyya distance between a scout's views.", low=0, high=1
     )
     background_contrast: float = parameter(
         0.4, "The least Bhattacharyya distance from a scout to its surroundings.", low=0, high=1

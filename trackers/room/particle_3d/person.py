@@ -26,6 +26,7 @@ PERSONAL_SPACE, TRESPASS_PENALTY = 400.0, 12.0  # mm, and log weight
 CUE_SECONDS = 0.6  # detections are sparse, so each counts for a while
 HEALTH_SECONDS = 0.4
 DETECTION_LEARNING = 0.3
+LEAST_FOREGROUND, LEAST_VOICE = 0.3, 0.1
 WELL_SEEN = 0.6  # of a torso
 SHOULDERS = 0.7  # of the way down a detection's box
 
@@ -58,6 +59,11 @@ class Person:
     @property
     def head(self) -> Points:
         return self.cloud.centre
+
+    @property
+    def is_present(self) -> bool:
+        """A track outlasts its person by a moment, and isn't reported meanwhile."""
+        return self.foreground >= LEAST_FOREGROUND or self.voice >= LEAST_VOICE
 
     def update(self, evidence: Evidence, rng: np.random.Generator) -> None:
         settings, interval = self._parameters, self._interval
