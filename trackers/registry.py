@@ -25,6 +25,7 @@ BUILT_IN = [
     "trackers.acoustic.overhead_av:OVERHEAD_AV",
     "trackers.room.overhead:OVERHEAD",
     "trackers.room.particle_3d:PARTICLE_3D",
+    "trackers.room.particle_av:PARTICLE_AV",
 ]
 
 logger = logging.getLogger(__name__)

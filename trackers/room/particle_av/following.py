@@ -1,0 +1,37 @@
+"""From pictures and sound to the last speaker's head."""
+
+from collections.abc import Iterator
+from contextlib import closing
+
+import numpy as np
+
+from trackers.acoustic.correlations import frame_correlations
+from trackers.parts.sampling import frame_rate
+from trackers.recording import Recording
+from trackers.results import FramePoints
+from trackers.room.particle_3d.following import ParticleTracker
+from trackers.room.particle_av.hearing import Ears
+from trackers.room.particle_av.parameters import ParticleAvParameters
+from trackers.room.particle_av.speaker import LastSpeaker
+
+
+def follow(
+    recording: Recording, parameters: ParticleAvParameters, rng: np.random.Generator
+) -> Iterator[FramePoints]:
+    tracker = ParticleTracker(recording, parameters, rng)
+    ears = Ears(tracker.space, parameters.noise_deviations, rng)
+    last_speaker = LastSpeaker(parameters, frame_rate(recording))
+    with (
+        closing(recording.views(tracker.cameras)) as views,
+        closing(frame_correlations(recording)) as sounds,
+    ):
+        for (frame, images), correlations in zip(views, sounds, strict=True):
+            tracker.step(images, ears.listen(correlations))
+            people = tracker.crowd.people
+            speaker = last_speaker.step(
+                {identity: person.head for identity, person in people.items()},
+                {identity: person.voice for identity, person in people.items()},
+            )
+            ids = [speaker] if speaker is not None and people[speaker].is_present else []
+            positions = np.reshape([people[identity].head for identity in ids], (-1, 3))
+            yield FramePoints(frame=frame, ids=ids, positions=positions)
