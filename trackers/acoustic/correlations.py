@@ -71,6 +71,13 @@ def correlate(
         yield from map(correlator.correlate, windows)
 
 
+def chance_deviation(microphones: Sequence[Microphone]) -> float:
+    """About how far from 0 the correlation of two unrelated noises strays."""
+    sample_rate = common_sample_rate([microphone.audio for microphone in microphones])
+    bandwidth = min(HIGHEST_HERTZ, sample_rate / 2) - LOWEST_HERTZ
+    return (2 * bandwidth * WINDOW_SECONDS) ** -0.5
+
+
 def pairs_of(microphones: Sequence[Microphone]) -> Pairs:
     pairs = Pairs.within(
         [microphone.array for microphone in microphones],

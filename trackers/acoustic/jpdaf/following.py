@@ -5,7 +5,7 @@ from contextlib import closing
 
 import numpy as np
 
-from trackers.acoustic.correlations import Correlations, correlate, pairs_of
+from trackers.acoustic.correlations import Correlations, chance_deviation, correlate, pairs_of
 from trackers.acoustic.jpdaf.measuring import Measurement, measure
 from trackers.acoustic.jpdaf.parameters import JpdafParameters
 from trackers.acoustic.jpdaf.speech import Estimate, drop_noises, fill_pauses
@@ -47,6 +47,7 @@ def speakers(
             pairs_of(room.microphones),
             parameters.percentile,
             _instants(parameters.lookahead_seconds),
+            parameters.weakest_peak * chance_deviation(room.microphones),
         )
         frame = 0
         for instant, estimate in enumerate(speech_in(measurements, _bounds(room), parameters)):

@@ -23,12 +23,14 @@ class Measurement:
 
 
 def measure(
-    peaks: Iterable[Peaks], pairs: Pairs, percentile: float, lookahead: int
+    peaks: Iterable[Peaks], pairs: Pairs, percentile: float, lookahead: int, weakest: float
 ) -> Iterator[list[Measurement]]:
     """For each instant, the measurements of the arrays, the fullest first."""
     arrays = [np.flatnonzero(pairs.array == array) for array in np.unique(pairs.array)]
     for (delays, heights), thresholds in with_thresholds(peaks, len(pairs), percentile, lookahead):
-        passed = [rows[heights[rows] > thresholds[rows]] for rows in arrays]
+        # Where hardly anyone speaks, the percentile alone would let mere noise through.
+        is_strong = heights > np.maximum(thresholds, weakest)
+        passed = [rows[is_strong[rows]] for rows in arrays]
         yield [
             Measurement(pairs.select(rows), delays[rows])
             for rows in sorted(passed, key=len, reverse=True)

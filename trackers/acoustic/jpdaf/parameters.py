@@ -13,6 +13,9 @@ class JpdafParameters:
     lookahead_seconds: float = parameter(
         120.0, "How far ahead the peaks count towards that percentile.", low=0, high=3600
     )
+    weakest_peak: float = parameter(
+        4.5, "The lowest threshold, in standard deviations of chance correlation.", low=0, high=20
+    )
     delay_noise_ms: float = parameter(
         0.02, "The standard deviation of a measured delay.", low=0.002, high=0.5
     )

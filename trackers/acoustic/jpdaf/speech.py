@@ -4,7 +4,11 @@ from collections import deque
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
+import numpy as np
+
 from trackers.acoustic.pairs import Floats
+
+SAME_PLACE = 500  # mm
 
 
 @dataclass(frozen=True, eq=False)
@@ -14,7 +18,7 @@ class Estimate:
 
 
 def fill_pauses(estimates: Iterable[Estimate | None], longest: int) -> Iterator[Estimate | None]:
-    """Between two estimates of one target at most `longest` instants apart, it moves evenly."""
+    """Between two estimates of one speaker at most `longest` instants apart, they move evenly."""
     waiting: deque[Estimate | None] = deque()
     for estimate in estimates:
         if estimate is not None:
@@ -27,11 +31,16 @@ def fill_pauses(estimates: Iterable[Estimate | None], longest: int) -> Iterator[
 
 def _fill_back(waiting: deque[Estimate | None], latest: Estimate) -> None:
     for back, earlier in enumerate(reversed(waiting), 1):
-        if earlier is not None and earlier.id == latest.id:
+        if earlier is not None and _is_one_speaker(earlier, latest):
             stride = (earlier.position - latest.position) / back
             for step in range(1, back):
                 waiting[-step] = Estimate(latest.id, latest.position + step * stride)
             return
+
+
+def _is_one_speaker(one: Estimate, other: Estimate) -> bool:
+    """Two targets may take turns on one voice until they merge."""
+    return one.id == other.id or bool(np.linalg.norm(one.position - other.position) < SAME_PLACE)
 
 
 def drop_noises(estimates: Iterable[Estimate | None], shortest: int) -> Iterator[Estimate | None]:

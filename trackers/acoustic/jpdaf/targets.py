@@ -1,6 +1,6 @@
 """All targets together: the rules that create, merge and delete them, and choose the speaker."""
 
-from collections.abc import Iterable
+from collections.abc import Sequence
 from itertools import combinations, count
 
 import numpy as np
@@ -20,13 +20,14 @@ class Targets:
         self._ids = count(1)
         self._close_since: dict[tuple[Target, Target], float] = {}
 
-    def step(self, time: float, measurements: Iterable[Measurement]) -> None:
+    def step(self, time: float, measurements: Sequence[Measurement]) -> None:
         self.all = [target for target in self.all if not self._has_expired(target, time)]
         for target in self.all:
             target.predict(time)
-        for measurement in measurements:
-            if not self._assign(measurement):
-                self._create(measurement, time)
+        owners = [self._assign(each) or self._create([each], time) for each in measurements]
+        if len(set(owners)) == len(owners) > 1:
+            # Old targets that lie on a new speaker's bearings would keep one array each for good.
+            self._create(measurements, time)
         for target in self.all:
             target.is_active |= target.spread < self._parameters.active_spread
         self._merge(time)
@@ -47,8 +48,8 @@ class Targets:
             return time - target.heard > self._parameters.lost_seconds
         return time - target.created > self._parameters.starting_seconds
 
-    def _assign(self, measurement: Measurement) -> bool:
-        """Update the targets, and say whether the measurement is more likely theirs than not."""
+    def _assign(self, measurement: Measurement) -> Target | None:
+        """Update the targets. The likeliest one is returned, unless clutter is as likely as not."""
         gated = [(target, fit) for target in self.all if (fit := target.explain(measurement))]
         *probabilities, clutter = event_probabilities(
             [fit.log_ratio for _, fit in gated],
@@ -57,13 +58,17 @@ class Targets:
         )
         for (target, fit), probability in zip(gated, probabilities, strict=True):
             target.update(fit, probability)
-        return bool(clutter < 0.5)
+        return gated[np.argmax(probabilities)][0] if clutter < 0.5 else None
 
-    def _create(self, measurement: Measurement, time: float) -> None:
+    def _create(self, measurements: Sequence[Measurement], time: float) -> Target | None:
+        """A new target, if one place explains all these measurements."""
         target = Target(next(self._ids), time, self._bounds, self._parameters)
-        if fit := target.explain(measurement):
+        for measurement in measurements:
+            if not (fit := target.explain(measurement)):
+                return None
             target.update(fit, 1)
-            self.all.append(target)
+        self.all.append(target)
+        return target
 
     def _merge(self, time: float) -> None:
         active = [target for target in self.all if target.is_active]
