@@ -9,6 +9,7 @@ from metrics.formats.detections import read_detections
 from metrics.formats.keys import leads_to_labels, path_within
 from metrics.formats.report import Report, counted, listed
 from metrics.formats.room import Room, read_room
+from metrics.formats.room_checks import check_room
 from metrics.formats.seqinfo import Seqinfo, read_seqinfo
 from metrics.formats.settings import read_settings
 from metrics.formats.sources import Source, find_entry, refusing_unreadable
@@ -78,6 +79,7 @@ def inspect_folder(folder: Path, limits: Limits) -> RecordingFolder:
         info = read_seqinfo(recording.source(seqinfo), report_on(seqinfo.name), limits)
     if room_file := find_entry(folder, "room.json"):
         room = read_room(recording.source(room_file), folder, report_on(room_file.name), limits)
+        check_room(room, report_on(room_file.name))
     images = footage.find_images(
         _image_folder(folder, info, report_on("seqinfo.ini")), info.image_suffix
     )
