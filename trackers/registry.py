@@ -26,6 +26,8 @@ BUILT_IN = [
     "trackers.room.overhead:OVERHEAD",
     "trackers.room.particle_3d:PARTICLE_3D",
     "trackers.room.particle_av:PARTICLE_AV",
+    "trackers.room.triangulate:TRIANGULATE",
+    "trackers.room.body_regions:BODY_REGIONS",
 ]
 
 logger = logging.getLogger(__name__)

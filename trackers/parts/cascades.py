@@ -114,6 +114,11 @@ def find_faces(
     return Sightings.joined(parts)
 
 
+def cascade(name: str) -> cv2.CascadeClassifier:
+    """Any of OpenCV's cascades, by its file's name."""
+    return _cascade(name, threading.get_ident())
+
+
 @cache
 def _cascade(name: str, thread: int) -> cv2.CascadeClassifier:
     """One for each thread, as a cascade keeps its working images inside itself."""

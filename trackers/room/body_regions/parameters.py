@@ -1,0 +1,39 @@
+"""What can be set for the body-region tracker."""
+
+from dataclasses import dataclass
+from itertools import combinations
+
+from trackers.parameters import parameter
+from trackers.room.triangulate.parameters import FusionParameters
+
+DETECTOR_SETS = [
+    "+".join(chosen)
+    for size in (1, 2, 3)
+    for chosen in combinations(("full", "upper", "face"), size)
+]
+
+
+@dataclass(frozen=True, kw_only=True)
+class BodyRegionParameters(FusionParameters):
+    vertical_noise_mm: float = parameter(
+        70.0, "By how much a ray usually passes above or below its mark.", low=1, high=1000
+    )
+    detectors: str = parameter("upper+face", "The cascades that are run.", choices=DETECTOR_SETS)
+    scan_seconds: float = parameter(
+        0.3, "The time between two scans of one camera's picture.", low=0, high=10
+    )
+    least_windows: int = parameter(
+        2, "How many of a cascade's windows must agree on a hit.", low=1, high=20
+    )
+    adaptation: float = parameter(
+        0.3, "The weight of a hit's colours in an adapted histogram.", low=0, high=1
+    )
+    merge_mm: float = parameter(
+        250.0, "Regions whose heads lie nearer than this are one person's.", low=10, high=2000
+    )
+    occlusion: float = parameter(
+        0.3, "The share of a region that must be hidden to suspend it.", low=0, high=1
+    )
+    unconfirmed_seconds: float = parameter(
+        6.0, "How long regions last without a hit on their person.", low=0, high=600
+    )

@@ -1,0 +1,28 @@
+"""The offline step of the trackers that fuse views."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from trackers.recording import Recording
+from trackers.results import PointTracks
+
+
+def keep_borne_out(tracks: PointTracks, recording: Recording, parameters: object) -> PointTracks:
+    """Confirmed tracks, from the first frame in which the cameras agreed to the last.
+
+    Where no camera saw someone in between, a straight line replaces the prediction.
+    """
+    if not len(tracks):
+        return tracks
+    views, position = tracks.evidence["views"], tracks.position.copy()
+    keep = np.zeros(len(tracks), bool)
+    order = np.argsort(tracks.id, kind="stable")
+    for rows in np.split(order, np.flatnonzero(np.diff(tracks.id[order])) + 1):
+        if tracks.evidence["confirmed"][rows].any():
+            agreed = rows[tracks.evidence["agreed"][rows] > 0]
+            keep[rows[(rows >= agreed[0]) & (rows <= agreed[-1])]] = True
+            seen = rows[views[rows] > 0]
+            for axis in position.T:
+                axis[rows] = np.interp(tracks.frame[rows], tracks.frame[seen], axis[seen])
+    return replace(tracks, position=position).select(keep & (tracks.evidence["covered"] > 0))

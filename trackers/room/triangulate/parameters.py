@@ -1,0 +1,43 @@
+"""What can be set for the fusion of views, on its own and within the body-region tracker."""
+
+from dataclasses import dataclass
+
+from trackers.parameters import parameter
+
+
+@dataclass(frozen=True, kw_only=True)
+class FusionParameters:
+    join_mm: float = parameter(
+        150.0, "The triangulation error below which hypotheses form a track.", low=1, high=2000
+    )
+    split_mm: float = parameter(
+        300.0, "The triangulation error above which one leaves its track.", low=1, high=2000
+    )
+    sideways_noise_mm: float = parameter(
+        70.0, "By how much a ray usually misses its person to the side.", low=1, high=1000
+    )
+    vertical_noise_mm: float = parameter(
+        35.0, "By how much a ray usually passes above or below its mark.", low=1, high=1000
+    )
+    agility_mm_s: float = parameter(
+        500.0, "How much a person's velocity usually changes in a second.", low=10, high=10_000
+    )
+    personal_space_mm: float = parameter(
+        300.0, "Two tracks nearer than this on the floor are one person.", low=0, high=2000
+    )
+    confirm_seconds: float = parameter(
+        0.75, "For how long in all the cameras must agree on a new track.", low=0, high=10
+    )
+    lost_seconds: float = parameter(
+        1.5, "How long a track lasts without two cameras that agree on it.", low=0, high=30
+    )
+
+
+@dataclass(frozen=True, kw_only=True)
+class TriangulateParameters(FusionParameters):
+    least_confidence: float = parameter(
+        0.3, "Detections with a lower confidence are ignored.", low=0, high=1
+    )
+    quorum: int = parameter(
+        3, "The cameras that must see someone; 2 in a room with no more than this.", low=2, high=20
+    )
