@@ -9,27 +9,30 @@ It runs a site of its own on loopback, and needs Chromium on the PATH.
 import argparse
 import os
 import re
-import shutil
 import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from statistics import median
 
 import numpy as np
 import requests
-from playwright.sync_api import Browser, Page, sync_playwright
+from playwright.sync_api import Page, Playwright, sync_playwright
 
 from metrics.formats import read_recording
 
 EVALSERVER = [sys.executable, "-m", "evalserver"]
 IDS_A_REPEAT = 100_000
 PLAY_SECONDS = 10
+SETTLE_SECONDS = 4
 # The page sets this mark once the frame, the worst moments and the timelines are drawn and linked.
 READY = "() => performance.getEntriesByName('replay-ready')[0]?.startTime"
+BYTES_SENT = """() => performance.getEntriesByType("resource")
+  .filter((each) => each.name.includes("/api/"))
+  .reduce((sum, each) => sum + each.encodedBodySize, 0)"""
 # When each new frame was drawn, and its number.
 WATCH = """async (seconds) => {
   const canvas = document.querySelector("canvas"), seen = [];
@@ -94,61 +97,67 @@ def enter(url: str, scratch: Path, sequence: Path, result: Path, times: int) -> 
     return f"{url}/submissions/{entry['id']}/sequences/S/"
 
 
-def seconds_to_open(page: Page, address: str) -> float:
-    page.goto(address, wait_until="commit")
-    return float(page.wait_for_function(READY, polling=100).json_value()) / 1000
+@contextmanager
+def fresh_browser() -> Iterator[str]:
+    """Chromium with an empty cache. Yields the address of its debugger."""
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as profile:
+        flags = [
+            "--headless",
+            "--no-sandbox",
+            "--remote-debugging-port=0",
+            "--window-size=1280,900",
+        ]
+        command = ["chromium", *flags, f"--user-data-dir={profile}", "about:blank"]
+        with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as browser:
+            try:
+                found = (re.search(r"ws://(\S+?)/", line) for line in browser.stderr or ())
+                debugger = f"http://{next(filter(None, found))[1]}"
+                time.sleep(SETTLE_SECONDS / 2)
+                yield debugger
+            finally:
+                browser.terminate()
 
 
-def processor_clock(page: Page) -> Callable[[], float]:
-    """Seconds that the page's main thread has worked, which other load hardly inflates."""
-    session = page.context.new_cdp_session(page)
-    session.send("Performance.enable", {"timeDomain": "threadTicks"})
+@contextmanager
+def visit(playwright: Playwright, debugger: str, address: str) -> Iterator[Page]:
+    """Attaches only afterwards: under a debugger, V8 parses Plotly's script three times more."""
+    requests.put(f"{debugger}/json/new?{address}", timeout=30).raise_for_status()
+    time.sleep(SETTLE_SECONDS)
+    browser = playwright.chromium.connect_over_cdp(debugger)
+    page = next(page for page in browser.contexts[0].pages if page.url.startswith(address))
+    page.wait_for_function(READY, polling=100)
+    yield page
+    page.close()
+    browser.close()
 
-    def read() -> float:
-        found = session.send("Performance.getMetrics")["metrics"]
-        return float(next(each["value"] for each in found if each["name"] == "TaskDuration"))
 
-    return read
-
-
-def measure(browser: Browser, address: str, visits: int) -> None:
-    fresh, work = [], []
+def measure(playwright: Playwright, address: str, visits: int) -> None:
+    fresh, cached = [], []
     for _ in range(visits):
-        with browser.new_context() as context:
-            clock = processor_clock(page := context.new_page())
-            fresh.append(seconds_to_open(page, address))
-            work.append(clock())
-    with browser.new_context() as context:
-        page = context.new_page()
-        cached = [seconds_to_open(page, address) for _ in range(visits + 1)][1:]
-        player = page.evaluate("() => performance.getEntriesByName('player-ready')[0].startTime")
-        sent = page.evaluate(
-            "() => performance.getEntriesByType('resource').filter((each) =>"
-            " each.name.includes('/api/')).reduce((sum, each) => sum + each.encodedBodySize, 0)"
-        )
-        clock = processor_clock(page)
-        before = clock()
-        times, frames = np.array(page.evaluate(WATCH, PLAY_SECONDS)).T
-        playing = clock() - before
-    gaps = np.diff(times)
+        with fresh_browser() as debugger, visit(playwright, debugger, address) as page:
+            fresh.append(page.evaluate(READY) / 1000)
+    with fresh_browser() as debugger:
+        for number in range(visits + 1):
+            with visit(playwright, debugger, address) as page:
+                cached.append(page.evaluate(READY) / 1000)
+                if number == visits:
+                    sent = page.evaluate(BYTES_SENT)
+                    times, frames = np.array(page.evaluate(WATCH, PLAY_SECONDS)).T
+    gaps = " / ".join(f"{gap:.0f}" for gap in np.percentile(np.diff(times), [50, 99, 100]))
     print(f"  interactive on the very first visit     {fresh[0]:.2f} s")
     print(f"  with an empty browser cache, median     {median(fresh):.2f} s")
-    print(f"    of which the main thread worked       {median(work):.2f} s")
-    print(f"  with the scripts cached, median         {median(cached):.2f} s")
-    print(f"  the player alone, on the last visit     {player / 1000:.2f} s")
+    print(f"  with the scripts cached, median         {median(cached[1:]):.2f} s")
     print(f"  data needed to open                     {sent / 1000:,.0f} kB")
     print(f"  frames drawn, of those played           {len(frames)} of {np.ptp(frames) + 1:.0f}")
     print(f"  frames played a second                  {1000 * np.ptp(frames) / np.ptp(times):.1f}")
-    print(f"  main thread's work for each one drawn   {1000 * playing / len(frames):.1f} ms")
-    spread = " / ".join(f"{gap:.0f}" for gap in np.percentile(gaps, [50, 99, 100]))
-    print(f"  between frames: median / p99 / longest  {spread} ms")
+    print(f"  between frames: median / p99 / longest  {gaps} ms")
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("sequence", type=Path, help="a MOT17 sequence's folder")
     parser.add_argument("result", type=Path, help="a tracker's output for it")
-    parser.add_argument("--visits", type=int, default=5)
+    parser.add_argument("--visits", type=int, default=3)
     options = parser.parse_args()
     print(f"{os.cpu_count()} cores, load {os.getloadavg()[0]:.1f}")
     with tempfile.TemporaryDirectory() as scratch:
@@ -156,10 +165,9 @@ def main() -> None:
         for shared in "DATABASE_URL", "REDIS_URL", "EVALSERVER_S3_BUCKET", "EVALSERVER_URL":
             os.environ.pop(shared, None)
         with site() as url, sync_playwright() as playwright:
-            browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
             for times in 1, 10:
                 address = enter(url, Path(scratch), options.sequence, options.result, times)
-                measure(browser, address, options.visits)
+                measure(playwright, address, options.visits)
 
 
 if __name__ == "__main__":

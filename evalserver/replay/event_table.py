@@ -10,6 +10,7 @@ import numpy as np
 from evalserver.exports.text import spreadsheet_safe
 from metrics.events import Events
 from metrics.protocols import Kind
+from metrics.replay.verdicts import ERRORS
 from metrics.replay.windows import Mark, frames, window_length
 from metrics.tables import SequenceInfo
 
@@ -18,7 +19,7 @@ GEOMETRY = {Kind.BOXES: ("left", "top", "width", "height"), Kind.POINTS: ("x", "
 
 def event_lines(events: Events, info: SequenceInfo, view: str) -> Iterator[str]:
     safe, text = lru_cache(4096)(_safe_id), io.StringIO()
-    table = csv.writer(text)
+    table, keys = csv.writer(text), [error.key for error in ERRORS[view]]
     table.writerow(
         [
             "frame",
@@ -29,6 +30,7 @@ def event_lines(events: Events, info: SequenceInfo, view: str) -> Iterator[str]:
             "outcome",
             "partner",
             "closeness",
+            *keys,
         ]
     )
     length = window_length(events)
@@ -40,6 +42,7 @@ def event_lines(events: Events, info: SequenceInfo, view: str) -> Iterator[str]:
                     (
                         *(frame.frame, frame.seconds, side, safe(mark.id), *mark.geometry),
                         *(_outcome(mark), safe(mark.partner or ""), mark.closeness),
+                        *(mark.errors.get(key, 0) for key in keys),
                     )
                     for mark in marks
                 )

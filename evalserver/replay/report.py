@@ -20,7 +20,7 @@ from metrics.catalogue import headline
 from metrics.formats import read_benchmark
 from metrics.formats.room import Room
 from metrics.limits import Limits
-from metrics.protocols import Kind, Protocol
+from metrics.protocols import Protocol
 from metrics.replay.moments import moments
 from metrics.replay.people import people
 from metrics.replay.scene import cameras_of, scene
@@ -36,6 +36,7 @@ PACKAGE = Path(__file__).resolve().parent.parent
 ASSETS = PACKAGE if (PACKAGE / "templates").is_dir() else PACKAGE.parent
 STYLES = ("base", "components", "tables", "forms", "plots")
 ENTRY_SCRIPT = "player/report.js"
+SYNTHETIC = '<span class="badge marked">Synthetic data</span>'
 _IMPORT = re.compile(r'(?<=from ")\.[^"]+(?=")')
 
 
@@ -43,11 +44,14 @@ class Report:
     def __init__(self, folder: Path, limits: Limits) -> None:
         self.folder, self.limits = folder, limits
         self.rooms: dict[str, Room | None] = {}
+        self.synthetic = False
         # By sequence, then by the name that the page's script asks for.
         self.documents: dict[str, dict[str, str]] = {}
 
     def add(self, info: SequenceInfo, scored: SequenceScore, protocol: Protocol) -> None:
-        room = self._room(info.name, protocol)
+        if not self.rooms:
+            self._read_folder(protocol)
+        room = self.rooms[info.name]
         events, offered = on_frames(scored.events, info), choices(protocol)
         shown = scene(events, info, room, scored.counts.hota)
         packed = self.documents[info.name] = {"scene": _packed(shown)}
@@ -68,17 +72,18 @@ class Report:
                 frames = window(events, info, view, first, last, cameras)
                 packed[f"frames {view} {first}"] = _packed(frames)
 
-    def _room(self, name: str, protocol: Protocol) -> Room | None:
-        if protocol.kind is Kind.POINTS and not self.rooms:
-            read = read_benchmark(self.folder, protocol.name, self.limits, check_detections=False)
-            self.rooms = {each.truth.info.name: each.recording.room for each in read.sequences}
-        return self.rooms.get(name)
+    def _read_folder(self, protocol: Protocol) -> None:
+        """Again, as scores keep nothing but the labels."""
+        read = read_benchmark(self.folder, protocol.name, self.limits, check_detections=False)
+        self.rooms = {each.truth.info.name: each.recording.room for each in read.sequences}
+        self.synthetic = read.synthetic
 
     def page(self, title: str, scores: Scores) -> str:
         plotly = resources.files("plotly") / "package_data" / "plotly.min.js"
         settings = choices(scores.protocol) | {"documents": self.documents}
         return Template(_asset("templates/replay/report.html")).substitute(
             title=escape(title),
+            badge=SYNTHETIC if self.synthetic else "",
             protocol=escape(scores.protocol.title),
             styles="".join(_asset(f"static/css/{name}.css") for name in STYLES),
             theme=_script_address(_asset("static/js/theme.js")),

@@ -23,9 +23,9 @@ class Error:
     def rows(self, events: Events) -> Rows:
         return events.truth if self.on_truth else events.estimates
 
-    def counts(self, events: Events) -> NDArray[Any]:
+    def counts(self, events: Events, span: slice = slice(None)) -> NDArray[Any]:
         rows = self.rows(events)
-        return self.repeats(rows) if self.repeats else rows.has(self.flag)
+        return (self.repeats(rows) if self.repeats else rows.has(self.flag))[span]
 
 
 ERRORS = {

@@ -21,7 +21,7 @@ class Mark:
     id: str
     geometry: list[float]
     scored: bool
-    errors: tuple[str, ...]
+    errors: dict[str, int]  # counts, by the key of their measure
     partner: str | None
     closeness: float | None
     pixels: Sequence[Pixel | None]  # in each of a room's cameras
@@ -97,11 +97,11 @@ def _marks(
     others = events.estimates if rows is events.truth else events.truth
     geometry = np.nan_to_num(rows.geometry[within]).astype(np.float64)
     outcomes = rows.outcome[within].tolist()
-    own_errors = [error for error in ERRORS[view] if error.rows(events) is rows]
-    errors = {
-        outcome: tuple(error.key for error in own_errors if outcome & error.flag)
-        for outcome in set(outcomes)
-    }
+    errors: list[dict[str, int]] = [{} for _ in outcomes]
+    for error in (error for error in ERRORS[view] if error.rows(events) is rows):
+        counts = error.counts(events, within)
+        for row in np.flatnonzero(counts).tolist():
+            errors[row][error.key] = int(counts[row])
     ignored = Outcome.IGNORED.value
     partner_rows = partners(rows, view)[within].tolist()
     projected = [project(camera, geometry) for camera in cameras]
@@ -110,7 +110,7 @@ def _marks(
         map(rows.label, rows.id[within].tolist()),
         geometry.round(2).tolist(),
         (outcome != ignored for outcome in outcomes),
-        map(errors.get, outcomes),
+        errors,
         (others.label(int(others.id[row])) if row >= 0 else None for row in partner_rows),
         map(rounded, closeness(rows, others, view, within).tolist()),
         zip(*projected, strict=True) if cameras else [()] * len(outcomes),

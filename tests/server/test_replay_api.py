@@ -87,7 +87,7 @@ def test_a_window_has_each_box_with_its_outcome(read):
     shown = read(corridor(), "frames/", first=61, last=61)
 
     (truth,) = shown["frames"][0]["truth"]
-    assert (truth["errors"], truth["partner"]) == (["IDSW"], "8")
+    assert (truth["errors"], truth["partner"]) == ({"IDSW": 1}, "8")
     assert tuple(truth["geometry"]) == replays.box(61)
     assert (shown["before"]["frame"], shown["after"]["frame"]) == (60, 62)
 
@@ -136,7 +136,7 @@ def test_a_rooms_instants_fall_on_frames_and_project_as_in_opencv(read):
     lens = (np.array(replays.CAMERA[key], float) for key in ("rvec", "tvec", "K", "distortion"))
     expected = cv2.projectPoints(np.array([truth["geometry"]]), *lens)[0].ravel()
     assert truth["pixels"][1] == pytest.approx(expected, abs=0.06)
-    assert truth["errors"] == ["CLR_FN"]
+    assert truth["errors"] == {"CLR_FN": 1}
 
 
 def test_events_as_csv_add_up_and_hold_no_formula(visitor):
@@ -148,6 +148,7 @@ def test_events_as_csv_add_up_and_hold_no_formula(visitor):
         (row["frame"], row["outcome"]) for row in table(corridor()) if row["outcome"] != "match"
     ]
     assert wrong[4:] == [("25", "CLR_FN"), ("61", "IDSW"), ("80", "CLR_FP"), ("80", "CLR_FP")]
+    assert sum(int(row["CLR_FN"]) for row in table(corridor())) == 5
     truth, estimate = table(room())[2:4]
     assert (truth["seconds"], truth["id"], estimate["partner"]) == ("0.2", "'=1+1", "'=1+1")
 

@@ -81,7 +81,7 @@ class MarkSerializer(serializers.Serializer):
     id = CharField()
     geometry = numbers(help_text="Left, top, width and height; or x, y and z in mm.")
     scored = BooleanField()
-    errors = ListField(child=CharField(), help_text="Measure keys; none for a clean match.")  # type: ignore[assignment]
+    errors = by_measure(IntegerField())
     partner = CharField(allow_null=True, help_text="An id of the other side.")
     closeness = FloatField(allow_null=True, help_text=CLOSENESS)
     pixels = pixels(help_text="For each of a room's cameras; null where it can't see the point.")

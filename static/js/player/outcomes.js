@@ -22,9 +22,9 @@ export const closenessName = (kind, view) => (kind === "points" ? "Distance (mm)
 
 const short = (id) => (id.length > 12 ? `${id.slice(0, 11)}…` : id);
 
-export function labelOf({ id, errors, partner }) {
-  const names = errors.some((key) => ["IDSW", "AMI_FIT", "AMI_FIO"].includes(key)) ? `${short(id)}→${short(partner)}` : short(id);
-  return [...errors.map((key) => OUTCOMES[key].tag), names].join(" ");
+export function labelOf({ id, kinds, partner }) {
+  const names = kinds.some((key) => ["IDSW", "AMI_FIT", "AMI_FIO"].includes(key)) ? `${short(id)}→${short(partner)}` : short(id);
+  return [...kinds.map((key) => OUTCOMES[key].tag), names].join(" ");
 }
 
 // A frame in words, for those who can't see it or would rather read.
@@ -33,8 +33,9 @@ export function describe(frame) {
   if (!frame.scored) return "Not scored: this frame has no labels.";
   const [truth, estimates] = [frame.truth, frame.estimates].map((marks) => marks.filter((mark) => mark.scored));
   const errors = Object.entries(OUTCOMES).flatMap(([key, { one, many }]) => {
-    const ids = [...truth, ...estimates].filter((mark) => mark.errors.includes(key)).map((mark) => short(mark.id));
-    return ids.length ? `${counted(ids.length, one, many)} (${ids.slice(0, 4).join(", ")}${ids.length > 4 ? ", …" : ""})` : [];
+    const wrong = [...truth, ...estimates].filter((mark) => mark.errors[key]);
+    const [ids, count] = [wrong.map((mark) => short(mark.id)), wrong.reduce((sum, mark) => sum + mark.errors[key], 0)];
+    return ids.length ? `${counted(count, one, many)} (${ids.slice(0, 4).join(", ")}${ids.length > 4 ? ", …" : ""})` : [];
   });
   return `${headcount(truth.length, estimates.length)}: ${errors.join(", ") || "no error"}.`;
 }

@@ -14,8 +14,8 @@ export function drawMarks(context, frame, place, { layers, plain, halo, width, h
     for (const mark of frame[side]) {
       const at = (mark.scored || layers.ignored || (!frame.scored && side === "estimates")) && place(mark);
       if (!at) continue;
-      const chosen = mark.errors.findLast((key) => layers.causes?.includes(key));
-      const error = chosen ?? mark.errors.at(-1);
+      const chosen = mark.kinds.findLast((key) => layers.causes?.includes(key));
+      const error = chosen ?? mark.kinds.at(-1);
       // The errors that the reader asked about come first, and the rarer kinds before the common.
       const rank = error ? 1 + KINDS.indexOf(error) + (chosen ? KINDS.length : 0) : 0;
       const weight = chosen || (error && !layers.causes) ? 2.5 : error || at.length === 2 ? 1.5 : 1;

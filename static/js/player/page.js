@@ -41,7 +41,7 @@ export async function showSequence(source, settings) {
   byId("activities-card").hidden = !scene.activities?.length;
   // Someone who came by way of a score wants to see what caused it.
   const start = Number(address.get("frame")) || (focus.measure && worst[0]?.frame) || (await whole("timelines")).frames[0] || 1;
-  const started = Promise.all([player.seek(start), showMoments()]).then(() => performance.mark("player-ready"));
+  const started = Promise.all([player.seek(start), showMoments()]);
 
   const zoom = zoomTogether(scene.length, () => redraw("errors", "lanes", "activities"));
   const timelines = async () => {

@@ -21,6 +21,9 @@ export class Windows {
     const first = this.#firstOf(frame);
     if (!this.#requests.has(first)) {
       const request = this.source("frames", { view: this.view, first }).then((found) => {
+        for (const each of [found.before, ...found.frames, found.after].filter(Boolean)) {
+          for (const mark of [...each.truth, ...each.estimates]) mark.kinds = Object.keys(mark.errors);
+        }
         this.#loaded.set(first, found);
         this.#forgetFarFrom(first);
         return found;

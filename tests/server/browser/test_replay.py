@@ -125,6 +125,21 @@ def test_plots_and_keys_seek_to_exactly_their_frame(page):
     assert (playhead["x"] - area["x"]) / area["width"] == pytest.approx(0.795, abs=0.003)
 
 
+def test_a_long_timeline_has_its_peaks_and_zooming_fetches_the_rest(page, user):
+    benchmark = entries.new_benchmark(entries.benchmark_files(length=5000))
+    result = b"".join(b"%d,1,10,10,20,40\n" % frame for frame in range(1, 5001) if frame != 2503)
+    open_replay(page, entries.scored_entry(benchmark, user, result))
+    expect(page.locator("#thinned")).to_be_visible()
+
+    click_plot(page, "errors", 2503, length=5000)
+    expect_frame(page, 2503)
+    page.evaluate("() => { Plotly.relayout('errors', {'xaxis.range': [2450.5, 2550.5]}); }")
+    expect(page.locator("#thinned")).to_be_hidden()
+    click_plot(page, "errors", 70)
+
+    expect_frame(page, 2520)
+
+
 def test_the_overlay_is_that_of_the_picture_under_it(page):
     open_replay(page, corridor())
 
@@ -201,6 +216,7 @@ def test_the_whole_page_is_accessible_and_its_plots_can_be_saved(open_page):
 def test_the_report_needs_neither_django_nor_a_server(open_page, tmp_path):
     name = "<b>$x"
     files = {key.replace("S1", name): each for key, each in replays.corridor_files().items()}
+    files["benchmark.toml"] += b"synthetic = true\n"
     entries.write_files(tmp_path, files | {f"results/{name}.txt": FLAWED})
     without_django = "import sys; sys.modules['django'] = None; import evalserver.__main__"
     arguments = tmp_path / name, tmp_path / "results", "--report", tmp_path / "report.html"
@@ -210,6 +226,7 @@ def test_the_report_needs_neither_django_nor_a_server(open_page, tmp_path):
     assert ran.returncode == 0, ran.stderr
     with open_page(offline=True) as page:
         open_replay(page, (tmp_path / "report.html").as_uri())
+        expect(page.locator("h1")).to_contain_text("Synthetic data")
         expect(page.locator("tbody th").first).to_have_text(name)
         click_plot(page, "errors", 61)
         expect_frame(page, 61)
