@@ -29,7 +29,7 @@ class Need(StrEnum):
     def in_words(self) -> str:
         return {
             Need.CAMERAS: "video from at least two calibrated wall cameras",
-            Need.CAMERA_DETECTIONS: "detections from at least two calibrated cameras",
+            Need.CAMERA_DETECTIONS: "detections from at least two calibrated wall cameras",
             Need.CEILING_CAMERA: "video from a calibrated ceiling camera",
             Need.MICROPHONES: "sound from at least two microphones",
         }.get(self, self.value)

@@ -47,8 +47,9 @@ class Room:
         return tuple(each for each in self.cameras if each.mount == mount and each.footage)
 
     def detecting(self) -> tuple[Camera, ...]:
-        """The cameras that have detections."""
-        return tuple(each for each in self.cameras if each.detections is not None)
+        """The wall cameras that have detections."""
+        walls = (each for each in self.cameras if each.mount == "wall")
+        return tuple(each for each in walls if each.detections is not None)
 
 
 def read_views(

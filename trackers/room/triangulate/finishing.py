@@ -19,8 +19,8 @@ def keep_borne_out(tracks: PointTracks, recording: Recording, parameters: object
     keep = np.zeros(len(tracks), bool)
     order = np.argsort(tracks.id, kind="stable")
     for rows in np.split(order, np.flatnonzero(np.diff(tracks.id[order])) + 1):
-        if tracks.evidence["confirmed"][rows].any():
-            agreed = rows[tracks.evidence["agreed"][rows] > 0]
+        agreed = rows[tracks.evidence["agreed"][rows] > 0]
+        if len(agreed) and tracks.evidence["confirmed"][rows].any():
             keep[rows[(rows >= agreed[0]) & (rows <= agreed[-1])]] = True
             seen = rows[views[rows] > 0]
             for axis in position.T:

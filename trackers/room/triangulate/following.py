@@ -25,7 +25,9 @@ LOOSEST_BOX = 1.3  # a box's height, against that of its top above the floor
 def follow(recording: Recording, parameters: TriangulateParameters) -> Iterator[FramePoints]:
     room = recording.room or Room()
     projectors = [Projector(camera) for camera in room.detecting()]
-    detections = [usable(each.detections) for each in room.cameras if each.detections is not None]
+    detections = [
+        usable(each.detections) for each in room.detecting() if each.detections is not None
+    ]
     # In a crowd two rays often meet by chance, so a third must agree if there is one to spare.
     quorum = parameters.quorum if len(projectors) > parameters.quorum else 2
     fusion = Fusion(parameters, frame_rate(recording), quorum, partial(_plausible, room))
