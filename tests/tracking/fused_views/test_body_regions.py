@@ -10,7 +10,7 @@ from tests.tracking.fused_views.scenes import BLUE, BOUNDS, PROJECTORS, RATE, RE
 from trackers import Room, track
 from trackers.parts.cameras import Projector
 from trackers.room.body_regions import BODY_REGIONS, colours
-from trackers.room.body_regions.anatomy import KINDS
+from trackers.room.body_regions.anatomy import KINDS, poses
 from trackers.room.body_regions.detection import Detector, Hit
 from trackers.room.body_regions.figures import Figure
 from trackers.room.body_regions.parameters import BodyRegionParameters
@@ -126,6 +126,16 @@ def test_the_farther_of_two_people_is_suspended_and_resumed():
     assert 0 < frames.min() < 12 < frames.max() < 25
     assert np.all(np.equal(places, 3000))
     assert result.ids == [1, 2]
+
+
+def test_a_track_that_has_sunk_to_the_chest_is_lifted_to_the_head():
+    scene, chest = new_scene(), np.array([[*HERE, 1200.0]])
+    views = [view_of(camera, (*HERE, RED)) for camera in range(3)]
+    scene.step(1, views, [[Hit("upper", *poses(each, chest))] for each in PROJECTORS[:3]])
+    for _ in range(12):
+        result = step(scene, (*HERE, RED))
+    assert result.ids == [1]
+    assert result.positions[0] == pytest.approx((*HERE, 1650), abs=120)
 
 
 def test_a_person_whom_no_hit_confirms_is_deleted():

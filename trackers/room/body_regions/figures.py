@@ -73,6 +73,10 @@ class Figure:
         self.pose = pose
         self._merge()
 
+    def restart(self) -> None:
+        """Drop the regions, for 3D to start new ones."""
+        self.regions = {}
+
     def _merge(self) -> None:
         if heads := [region.head for region in self.active]:
             mean: Floats = np.mean(heads, axis=0)

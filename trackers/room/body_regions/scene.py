@@ -1,6 +1,7 @@
 """All cameras' 2D tracks, their fusion, and the way back from 3D."""
 
 from collections.abc import Sequence
+from itertools import compress
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,6 +12,7 @@ from trackers.room.body_regions.anatomy import Floats, Part, poses
 from trackers.room.body_regions.camera import CameraTracks
 from trackers.room.body_regions.detection import LOWEST_HEAD_MM, Hit
 from trackers.room.body_regions.parameters import BodyRegionParameters
+from trackers.room.body_regions.sinking import sunken
 from trackers.room.body_regions.views import View
 from trackers.room.triangulate.consensus import within
 from trackers.room.triangulate.fusion import Fusion
@@ -21,6 +23,7 @@ SIZE_RATIO = 1.5  # by which a new person's hits may differ from the usual size
 BUST = Part(240, 500, 130)
 EMPTY = 0.15  # a bust with less foreground than this isn't there
 EMPTY_SECONDS = 0.4
+LIFT_MM = 80.0
 
 
 class Scene:
@@ -45,6 +48,11 @@ class Scene:
             )
             for person in self.fusion.people
         }
+        for person in compress(self.fusion.people, sunken(self._projectors, views, self._heads())):
+            person.position[2] += LIFT_MM
+            for figure in figures:
+                if figure.person is person:
+                    figure.restart()
         for camera, view in zip(self.cameras, views, strict=True):
             camera.feed_back(view, unconfirmed, self._seconds)
         heads = self._heads()

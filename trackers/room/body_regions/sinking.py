@@ -1,0 +1,37 @@
+"""Noticing that colour tracks have slid from the head down a body of much the same colour."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from trackers.parts.cameras import Points, Projector
+from trackers.parts.cascades import shared_fractions
+from trackers.room.body_regions.anatomy import HEAD, TRUNK, Part, poses
+from trackers.room.body_regions.views import View
+
+ABOVE_HEAD = Part(160, 100, -200)
+FILLED = 0.5
+
+
+def sunken(
+    projectors: Sequence[Projector], views: Sequence[View], heads: Points
+) -> NDArray[np.bool_]:
+    """Whether two thirds of the cameras, and two at least, see foreground above each head.
+
+    A camera has no say where another person would account for that foreground.
+    """
+    looking, filled = np.zeros((2, len(heads)))
+    for projector, view in zip(projectors, views, strict=True):
+        if not (seen := projector.sees(heads)).any():
+            continue
+        people = poses(projector, heads[seen])
+        above, head, trunk = (
+            np.array([pose.box(part) for pose in people]) for part in (ABOVE_HEAD, HEAD, TRUNK)
+        )
+        covered = shared_fractions(above, head) + shared_fractions(above, trunk)
+        np.fill_diagonal(covered, 0)
+        clear = covered.sum(axis=1) < FILLED / 2
+        looking[seen] += clear
+        filled[seen] += clear & (view.foreground_shares(above) > FILLED)
+    return (filled >= 2) & (3 * filled >= 2 * looking)
