@@ -125,7 +125,7 @@ def require_both_splits(visitor: Visitor, benchmark: Benchmark) -> None:
 
 
 def _pairs_with(benchmark: Benchmark) -> Q:
-    return Q(test_split=benchmark) | Q(training_split=benchmark)
+    return Q(pk=benchmark.training_split_id) | Q(training_split=benchmark)
 
 
 def insider(visitor: Visitor) -> Q:

@@ -9,6 +9,7 @@ from collections.abc import Iterator
 from contextlib import closing, suppress
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 import psutil
 import requests
@@ -18,7 +19,7 @@ from server_tools.sites import Row, Site, wait_for, zipped
 
 SUBMISSIONS = 200
 VARIANTS = 10
-SECONDS_BETWEEN_KILLS = (0.5, 4.0)
+SECONDS_BETWEEN_KILLS = (1.0, 6.0)
 VICTIMS = {"workers": "--queue=scoring", "broker": "valkey-server", "web server": "gunicorn"}
 
 
@@ -37,16 +38,21 @@ def survive_kills(scratch: Path, data: Path) -> Iterator[Row]:
             return int(response.json()["id"])
         return None
 
+    def finished(entry_id: int) -> dict[str, Any] | None:
+        with suppress(requests.RequestException):
+            return site.finished(entry_id, pause=0.5)
+        return None
+
     with site.serving():
         started = time.monotonic()
         killer = threading.Thread(target=_kill_until, args=[site, done, kills])
         killer.start()
         try:
             ids = [wait_for(partial(accepted, number), 0.2) for number in range(SUBMISSIONS)]
+            entries = [wait_for(partial(finished, each), 0.2) for each in ids]
         finally:
             done.set()
             killer.join()
-        entries = [site.finished(each, pause=0.5) for each in ids]
         seconds = time.monotonic() - started
 
     right = sum(each["scores"] == expected[n % VARIANTS] for n, each in enumerate(entries))

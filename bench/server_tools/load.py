@@ -8,6 +8,7 @@ from collections import Counter
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
+from itertools import cycle
 from pathlib import Path
 from statistics import quantiles
 from urllib.parse import urlsplit
@@ -56,7 +57,9 @@ def large_leaderboard(scratch: Path, data: Path) -> Iterator[Row]:
 
         # Each web process ranks the board on its first request, and that counts here too.
         with ThreadPoolExecutor(READERS) as pool:
-            times = [each for own in pool.map(_read, [site.url] * READERS) for each in own]
+            readers = [pool.submit(_read, site.url, cycle(VIEWS)) for _ in range(READERS)]
+            times = [each for reader in readers for each in reader.result()]
+        unseen = _read(site.url, (f"?sort=-MOTA&page={page}" for page in range(1, 201)))
     rate, p95 = len(times) / SECONDS_OF_READING, 1000 * quantiles(times, n=20)[-1]
     yield Row(
         f"That leaderboard's page in {len(VIEWS)} views, {READERS} readers, from cold",
@@ -64,14 +67,23 @@ def large_leaderboard(scratch: Path, data: Path) -> Iterator[Row]:
         "200 a second; p95 under 100 ms",
         rate >= 200 and p95 < 100,
     )
+    p95 = 1000 * quantiles(unseen, n=20)[-1]
+    yield Row(
+        "Its pages that nobody has asked for before, one reader",
+        f"p95 {p95:.0f} ms over {len(unseen)} pages",
+        "p95 under 100 ms",
+        p95 < 100,
+    )
 
 
-def _read(url: str) -> list[float]:
+def _read(url: str, views: Iterator[str]) -> list[float]:
     times: list[float] = []
     end = time.monotonic() + SECONDS_OF_READING
     with closing(http.client.HTTPConnection(urlsplit(url).netloc, timeout=60)) as connection:
-        while (started := time.monotonic()) < end:
-            connection.request("GET", BOARD + VIEWS[len(times) % len(VIEWS)])
+        for view in views:
+            if (started := time.monotonic()) > end:
+                break
+            connection.request("GET", BOARD + view)
             if f"of {ENTRIES}<".encode() not in connection.getresponse().read():
                 raise RuntimeError("The page didn't show the whole board.")
             times.append(time.monotonic() - started)

@@ -17,7 +17,7 @@ import psutil
 import requests
 
 EVALSERVER = [sys.executable, "-m", "evalserver"]
-LONGEST_WAIT = 600
+LONGEST_WAIT = 180
 T = TypeVar("T")
 
 

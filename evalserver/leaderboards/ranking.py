@@ -5,9 +5,11 @@ from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, field
 
 import msgspec
+import numpy as np
 from cachetools import LRUCache
 from django.db.models import Count, QuerySet, Sum, TextField
 from django.db.models.functions import Cast
+from numpy.typing import NDArray
 
 from evalserver.benchmarks.models import Benchmark
 from evalserver.submissions.models import Status, Submission
@@ -30,25 +32,21 @@ class Place:
 
 @dataclass
 class Ranking:
-    key: Hashable  # differs whenever the entries do
     places: list[Place]
-    _orders: dict[tuple[str, bool], list[Place]] = field(default_factory=dict)
+    _columns: dict[str, NDArray[np.float64]] = field(default_factory=dict)
+
+    def _order(self, key: str, *, descending: bool) -> NDArray[np.intp]:
+        """Undefined values, as NaN, come last in both directions."""
+        if key not in self._columns:
+            self._columns[key] = np.array([each.values.get(key) for each in self.places], float)
+        return np.argsort(self._columns[key] * (-1 if descending else 1), kind="stable")
 
     def sorted_by(self, key: str, *, descending: bool) -> list[Place]:
-        """Undefined values come last in both directions."""
-
-        def order(place: Place) -> tuple[bool, float]:
-            value = place.values.get(key)
-            return value is None, (value or 0) * (-1 if descending else 1)
-
-        if (key, descending) not in self._orders:
-            self._orders[key, descending] = sorted(self.places, key=order)
-        return self._orders[key, descending]
+        return [self.places[row] for row in self._order(key, descending=descending).tolist()]
 
     def highest(self, key: str, *, descending: bool = True) -> float | None:
-        return (
-            self.sorted_by(key, descending=descending)[0].values.get(key) if self.places else None
-        )
+        order = self._order(key, descending=descending)
+        return self.places[order[0]].values.get(key) if self.places else None
 
     def best(self, measure: Measure) -> float | None:
         """None where there is no contest: one entry, or a measure with no better direction."""
@@ -63,19 +61,23 @@ _rankings: LRUCache[Hashable, Ranking] = LRUCache(32)
 _parsed: LRUCache[int, dict[tuple[int, int], Values]] = LRUCache(16)
 
 
+def state_of(entries: QuerySet[Submission]) -> tuple[int, int]:
+    """Changes with any of the entries. It comes from the database, so no process's goes stale."""
+    count, revisions = entries.aggregate(Count("pk"), Sum("revision")).values()
+    return count, revisions
+
+
 def rank(
     benchmark: Benchmark, entries: QuerySet[Submission], which: Hashable, *, sealed: bool
 ) -> Ranking:
     """`which` names the choice of entries. Sealed entries stay in order of arrival."""
-    # Asked of the database on every request, so that no process ever shows a stale board.
-    finished = benchmark.submissions.filter(status=Status.DONE)
-    state = finished.aggregate(Sum("revision"), count=Count("pk"))
-    key = (benchmark.pk, benchmark.protocol, *state.values(), which, sealed)
+    count, revisions = state_of(benchmark.submissions.filter(status=Status.DONE))
+    key = (benchmark.pk, benchmark.protocol, count, revisions, which, sealed)
     with _lock:
         if key not in _rankings:
-            if len(_parsed.get(benchmark.pk, ())) > 2 * state["count"] + FEW:
+            if len(_parsed.get(benchmark.pk, ())) > 2 * count + FEW:
                 del _parsed[benchmark.pk]  # mostly revisions that are gone
-            _rankings[key] = Ranking(key, _places(benchmark, entries, sealed))
+            _rankings[key] = Ranking(_places(benchmark, entries, sealed))
         return _rankings[key]
 
 

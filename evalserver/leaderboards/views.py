@@ -2,8 +2,10 @@ import threading
 from collections.abc import Hashable
 
 from cachetools import TTLCache, cached
+from django.contrib import messages
 from django.core.paginator import Paginator
 from django.db.models import Q
+from django.forms import model_to_dict
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.template.loader import render_to_string
@@ -13,7 +15,7 @@ from evalserver import access
 from evalserver.access import Action
 from evalserver.benchmarks.models import Benchmark
 from evalserver.leaderboards.boards import Board, Sorting, board_of, published
-from evalserver.leaderboards.ranking import SPEED
+from evalserver.leaderboards.ranking import SPEED, state_of
 from evalserver.leaderboards.selecting import selection_of
 from evalserver.pages.tables import cells, chosen_family, family_tabs
 from evalserver.submissions.models import UNFINISHED, Detections, Mode
@@ -23,12 +25,18 @@ from metrics.catalogue import Direction, measures_for
 
 ENTRIES_A_PAGE = 50
 PENDING_SHOWN = 20
+SECONDS_REMEMBERED = 30
 
 
 @require_safe
 def leaderboard(request: HttpRequest, slug: str) -> HttpResponse:
+    benchmark = access.get_benchmark(request.user, slug)
+    draw = _page if messages.get_messages(request) else _remembered_page
+    return HttpResponse(draw(request, benchmark))
+
+
+def _page(request: HttpRequest, benchmark: Benchmark) -> str:
     visitor = request.user
-    benchmark = access.get_benchmark(visitor, slug)
     sorting, selection = Sorting.of(request.GET), selection_of(request.GET)
     board = board_of(visitor, benchmark, selection, sorting)
     measures = measures_for(benchmark.protocol)
@@ -36,34 +44,37 @@ def leaderboard(request: HttpRequest, slug: str) -> HttpResponse:
     pending = benchmark.submissions.filter(shown, status__in=UNFINISHED).select_related("method")
     context = {
         **_about(visitor, benchmark),
+        **(_table(request, benchmark, board) if board else {}),
         "ranked_by": [measures[key] for key in benchmark.protocol.ranked_by],
         "selection": selection,
         "teams": Team.objects.filter(pk__in=access.roles_of(visitor)),
         "modes": Mode.choices,
         "detections": Detections.choices,
-        "pending": pending[:PENDING_SHOWN],
-        "table": _table(request, benchmark, board) if board else None,
+        # Sorted here, or SQLite would walk all the entries in order instead of using the index.
+        "pending": sorted(pending.order_by()[:PENDING_SHOWN], key=lambda entry: entry.pk),
     }
-    return render(request, "leaderboards/leaderboard.html", context)
+    return render_to_string("leaderboards/leaderboard.html", context, request)
 
 
-def _table_key(request: HttpRequest, benchmark: Benchmark, board: Board) -> Hashable:
-    # Who is looking decides whose names show.
-    roles = tuple(access.roles_of(request.user))
-    return board.ranking.key, request.GET.urlencode(), request.user.pk, roles
+def _all_that_the_page_shows(request: HttpRequest, benchmark: Benchmark) -> Hashable:
+    """Except users' and teams' names and the other split, which may lag by SECONDS_REMEMBERED."""
+    settings = repr(model_to_dict(benchmark)), benchmark.sealed, why_closed(benchmark)
+    visitor = request.user.pk, request.user.is_superuser, *access.roles_of(request.user).items()
+    return request.build_absolute_uri(), settings, visitor, state_of(benchmark.submissions.all())
 
 
-# Drawing the table is most of the page's cost. The time limit is for a user who is renamed.
-@cached(TTLCache(256, 60), _table_key, threading.Lock())
-def _table(request: HttpRequest, benchmark: Benchmark, board: Board) -> str:
+_remembered_page = cached(
+    TTLCache(256, SECONDS_REMEMBERED), _all_that_the_page_shows, condition=threading.Condition()
+)(_page)
+
+
+def _table(request: HttpRequest, benchmark: Benchmark, board: Board) -> dict[str, object]:
     tabs = family_tabs(benchmark.protocol)
     family = chosen_family(tabs, request.GET.get("family"))
-    sorting, measures = Sorting.of(request.GET), measures_for(benchmark.protocol)
+    sorting = Sorting.of(request.GET)
     best = {measure.key: board.ranking.best(measure) for measure in family.measures}
     page = Paginator(board, ENTRIES_A_PAGE).get_page(request.GET.get("page"))
-    context = {
-        "benchmark": benchmark,
-        "ranked_by": [measures[key] for key in benchmark.protocol.ranked_by],
+    return {
         "tabs": tabs,
         "family": family,
         "columns": [
@@ -85,8 +96,6 @@ def _table(request: HttpRequest, benchmark: Benchmark, board: Board) -> str:
             for each in page
         ],
     }
-    template = "table" if board.places[0].standing else "sealed"
-    return render_to_string(f"leaderboards/{template}.html", context, request)
 
 
 def _about(visitor: access.Visitor, benchmark: Benchmark) -> dict[str, object]:

@@ -18,6 +18,7 @@ from evalserver.submissions.models import (
     Stage,
     Status,
     Submission,
+    new_revision,
 )
 from evalserver.submissions.summaries import summarise_combined
 from evalserver.work.queues import ring_on_commit
@@ -134,7 +135,11 @@ def score_again(submissions: QuerySet[Submission]) -> None:
             requeue(jobs.filter(status__in=[Status.DONE, Status.RUNNING]), turn=F("pk"))
             Score.objects.filter(run__submission__in=batch).delete()
             Submission.objects.filter(pk__in=batch, status=Status.DONE).update(
-                status=Status.QUEUED, combined=None, deviations=None, frames_per_second=None
+                status=Status.QUEUED,
+                revision=new_revision(),
+                combined=None,
+                deviations=None,
+                frames_per_second=None,
             )
 
 
