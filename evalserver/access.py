@@ -81,6 +81,10 @@ def roles_of(visitor: Visitor) -> dict[int | None, str]:
     return visitor.roles
 
 
+def teams_of(visitor: Visitor) -> QuerySet[Team]:
+    return Team.objects.filter(Q(pk__in=list(roles_of(visitor))))
+
+
 def require(visitor: Visitor, action: Action, thing: Thing) -> None:
     """What a visitor may not see at all is not said to exist."""
     if not may(visitor, Action.SEE, thing):

@@ -46,7 +46,7 @@ def large_leaderboard(scratch: Path, data: Path) -> Iterator[Row]:
     with site.serving():
         archive = ("results.zip", zipped(data / "results/mot15/SORT"))
         site.finished(site.submit("mot15", archive, visibility="public").json()["id"])
-        filler = [sys.executable, Path(__file__).with_name("filling.py"), str(ENTRIES), BOARD]
+        filler = [sys.executable, str(Path(__file__).with_name("filling.py")), str(ENTRIES), BOARD]
         few, many = subprocess.check_output(filler, env=site.env, text=True).split()
         yield Row(
             f"Queries for a leaderboard of 10 and of {ENTRIES:,} synthetic entries",

@@ -39,7 +39,7 @@ def body(error: InputError) -> dict[str, Any]:
 
 def handle(error: Exception, context: dict[str, Any]) -> Response | None:
     if isinstance(error, Throttled):
-        error = too_fast(error.wait)
+        error = too_fast(error.wait)  # type: ignore[attr-defined]
     if isinstance(error, QuotaError):
         wait = error.next_allowed and math.ceil(
             (error.next_allowed - timezone.now()).total_seconds()

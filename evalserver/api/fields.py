@@ -41,7 +41,7 @@ class TeamField(serializers.PrimaryKeyRelatedField):
         super().__init__(allow_null=True, pk_field=serializers.IntegerField(), **options)
 
     def get_queryset(self) -> QuerySet[Team]:
-        return Team.objects.filter(pk__in=access.roles_of(self.context["request"].user))
+        return access.teams_of(self.context["request"].user)
 
 
 def validated(

@@ -1,7 +1,8 @@
 """A benchmark's finished entries as one visitor may see them, ranked."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Self
+from typing import Any, Self
 
 from django.db.models import Exists, OuterRef, Q, QuerySet
 from django.http import QueryDict
@@ -88,7 +89,7 @@ def listed(
 
 
 @dataclass(frozen=True)
-class Board:
+class Board(Sequence[Entry]):
     """Ranked entries. Only those that are asked for, a page's for one, are read in full."""
 
     ranking: Ranking
@@ -97,8 +98,13 @@ class Board:
     def __len__(self) -> int:
         return len(self.places)
 
-    def __getitem__(self, part: slice) -> list[Entry]:
-        places = self.places[part]
+    def __getitem__(self, part: Any) -> Any:
+        if not isinstance(part, slice):
+            return self._entries([self.places[part]])[0]
+        return self._entries(self.places[part])
+
+    def _entries(self, places: list[Place]) -> list[Entry]:
+        """One that has changed since it was ranked is left out."""
         submissions = Submission.objects.select_related("benchmark", "method", "owner")
         found = submissions.in_bulk([place.submission_id for place in places])
         return [

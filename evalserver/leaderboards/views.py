@@ -20,7 +20,6 @@ from evalserver.leaderboards.selecting import selection_of
 from evalserver.pages.tables import cells, chosen_family, family_tabs
 from evalserver.submissions.models import UNFINISHED, Detections, Mode
 from evalserver.submissions.quotas import why_closed
-from evalserver.teams.models import Team
 from metrics.catalogue import Direction, measures_for
 
 ENTRIES_A_PAGE = 50
@@ -47,7 +46,7 @@ def _page(request: HttpRequest, benchmark: Benchmark) -> str:
         **(_table(request, benchmark, board) if board else {}),
         "ranked_by": [measures[key] for key in benchmark.protocol.ranked_by],
         "selection": selection,
-        "teams": Team.objects.filter(pk__in=access.roles_of(visitor)),
+        "teams": access.teams_of(visitor),
         "modes": Mode.choices,
         "detections": Detections.choices,
         # Sorted here, or SQLite would walk all the entries in order instead of using the index.

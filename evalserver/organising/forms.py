@@ -82,8 +82,8 @@ class SettingsForm(forms.ModelForm):
             "quota": "Entries that a user, and a team, may make in any one window. Empty for any.",
         }
 
-    def __init__(self, *args: Any, instance: Benchmark, teams: list[int | None]) -> None:
-        super().__init__(*args, instance=instance)
+    def __init__(self, data: Any, files: Any, instance: Benchmark, teams: list[int | None]) -> None:
+        super().__init__(data, files, instance=instance)
         protocol = instance.protocol
         measures = measures_for(protocol).values()
         choices = cast(dict[str, Any], self.fields)

@@ -2,6 +2,7 @@ from pathlib import Path
 
 import msgspec
 from django.db import models
+from django.db.models.functions import Now
 from django.db.models.signals import post_delete
 
 from evalserver import files
@@ -38,6 +39,7 @@ class Footage(models.Model):
     frame_rate = models.PositiveSmallIntegerField()  # of the video, whatever the sequence's
     status = models.CharField(max_length=12, choices=Status, default=Status.QUEUED, db_index=True)
     error = models.TextField(blank=True)
+    queued = models.DateTimeField(db_default=Now())
     claim = models.UUIDField(null=True)
     lease_ends = models.DateTimeField(null=True)
     times_lost = models.PositiveSmallIntegerField(default=0)

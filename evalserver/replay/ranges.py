@@ -2,16 +2,16 @@
 
 import hashlib
 import re
-from collections.abc import Iterator
 
 from django.core.files.storage import default_storage
 from django.http import HttpRequest, HttpResponse, StreamingHttpResponse
 from django.http.response import HttpResponseBase
 from django.utils.cache import get_conditional_response
 
+from evalserver.files import read_part
+
 # A paused player stops reading, and would hold a thread for as long as its answer lasts.
 LONGEST_PART = 2 * 2**20
-CHUNK_BYTES = 2**18
 _ONE_RANGE = re.compile(r"bytes=(?:([0-9]{1,18})-([0-9]{0,18})|-([0-9]{1,18}))")
 
 
@@ -32,7 +32,7 @@ def ranged_response(request: HttpRequest, name: str, content_type: str) -> HttpR
     else:
         return HttpResponse(status=416, headers=headers | {"Content-Range": f"bytes */{size}"})
     headers["Content-Length"] = str(len(part))
-    return StreamingHttpResponse(_read(name, part), content_type, status, headers=headers)
+    return StreamingHttpResponse(read_part(name, part), content_type, status, headers=headers)
 
 
 def _asked_for(header: str, size: int) -> range | None:
@@ -45,10 +45,3 @@ def _asked_for(header: str, size: int) -> range | None:
     if last and int(last) < int(first):
         return None
     return range(int(first), min(int(last) + 1, size) if last else size)
-
-
-def _read(name: str, part: range) -> Iterator[bytes]:
-    with default_storage.open(name) as stream:
-        stream.seek(part.start)
-        for start in part[::CHUNK_BYTES]:
-            yield stream.read(min(CHUNK_BYTES, part.stop - start))

@@ -6,6 +6,7 @@ import time
 import uuid
 from collections.abc import Iterator
 from contextlib import closing, suppress
+from datetime import timedelta
 from pathlib import Path
 
 from django.conf import settings
@@ -27,6 +28,7 @@ Status = Footage.Status
 MOST_LOSSES = 3
 LOST_TOO_OFTEN = f"The worker died {MOST_LOSSES} times on it; it may have run out of memory."
 SERVER_FAULT = "The server failed, through no fault of the footage. Its log has the details."
+NO_WORKER = "No media worker took it up in time."
 UNCLAIMED = {"claim": None, "lease_ends": None}
 
 logger = logging.getLogger(__name__)
@@ -57,6 +59,9 @@ def sweep() -> None:
         last_try.update(status=Status.FAILED, error=LOST_TOO_OFTEN, **UNCLAIMED)
         lost.update(status=Status.QUEUED, times_lost=F("times_lost") + 1, **UNCLAIMED)
     waiting = Footage.objects.filter(status=Status.QUEUED)
+    overdue = waiting.filter(queued__lt=Now() - timedelta(hours=settings.QUEUE_HOURS))
+    if overdue.exists():
+        overdue.update(status=Status.FAILED, error=NO_WORKER)
     if waiting.exists() and not messages_waiting(QUEUE):
         ring(waiting)
 
@@ -65,8 +70,9 @@ def resume(*, alone: bool) -> None:
     """At a start of the site, which may have mended what failed through the server's fault."""
     if alone:
         Footage.objects.filter(status=Status.RUNNING).update(status=Status.QUEUED, **UNCLAIMED)
-    failed = Footage.objects.filter(error__in=[LOST_TOO_OFTEN, SERVER_FAULT])
+    failed = Footage.objects.filter(error__in=[LOST_TOO_OFTEN, SERVER_FAULT, NO_WORKER])
     failed.update(status=Status.QUEUED, error="", times_lost=0)
+    Footage.objects.filter(status=Status.QUEUED).update(queued=Now())
 
 
 def _make_video(footage: Footage, held: QuerySet[Footage]) -> None:

@@ -3,7 +3,7 @@ from typing import Any, cast
 from django import forms
 
 import trackers
-from evalserver.access import usual_team
+from evalserver.access import teams_of, usual_team
 from evalserver.accounts.models import User
 from evalserver.benchmarks.models import Benchmark
 from evalserver.submissions.intake import DEFAULT_SEEDS, MOST_RUNS, draft
@@ -27,7 +27,7 @@ class SharingForm(forms.Form):
     def __init__(self, *args: Any, owner: User, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         self.owner = owner
-        if teams := Team.objects.filter(memberships__user=owner):
+        if teams := teams_of(owner):
             cast("forms.ModelChoiceField[Team]", self.fields["team"]).queryset = teams
         else:
             del self.fields["team"]

@@ -29,7 +29,7 @@ class RequestKey:
         digest = hashlib.sha256(json.dumps(asked, sort_keys=True, default=str).encode())
         for source in sources:
             with source.open() as stream:
-                digest.update(hashlib.file_digest(stream, "sha256").digest())  # type: ignore[arg-type]
+                digest.update(hashlib.file_digest(stream, "sha256").digest())  # type: ignore[call-overload]
         return cls(key, digest.hexdigest())
 
     def refuse_repeat(self, owner_id: int) -> None:

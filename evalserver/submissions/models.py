@@ -119,7 +119,7 @@ class Submission(models.Model):
     def __str__(self) -> str:
         return self.method.name
 
-    def save(self, **options: Any) -> None:  # type: ignore[override]
+    def save(self, **options: Any) -> None:
         self.revision = new_revision()
         if fields := options.get("update_fields"):
             options["update_fields"] = [*fields, "revision"]

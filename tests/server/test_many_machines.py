@@ -9,12 +9,14 @@ import requests
 import metrics
 from tests.server import services
 from tests.server.entries import ONE_MISS, ONE_SWITCH, benchmark_files, write_files
+from tests.server.replays import corridor_files
 from tests.server.site import EVALSERVER, Api, Site, environment_of, evalserver, eventually, prepare
 
 
 def test_workers_with_folders_of_their_own_track_and_score(tmp_path):
     folder = write_files(tmp_path / "bench", benchmark_files("S1", "S2"))
     long = write_files(tmp_path / "long", benchmark_files("S1", "S2", length=5000))
+    filmed = write_files(tmp_path / "filmed", corridor_files(20))
     results = {"S1.txt": ONE_MISS, "S2.txt": ONE_SWITCH}
     with ExitStack() as stack:
         shared = stack.enter_context(services.s3()) | {
@@ -23,7 +25,7 @@ def test_workers_with_folders_of_their_own_track_and_score(tmp_path):
             "EVALSERVER_JSON_LOGS": "1",
         }
         web = environment_of(tmp_path / "web", **shared)
-        token = prepare(web, folder, long)
+        token = prepare(web, folder, long, filmed)
         site = stack.enter_context(Site(tmp_path / "log", "--web-only", env=web))
         api = Api(site.url, token)
 
@@ -60,6 +62,9 @@ def test_workers_with_folders_of_their_own_track_and_score(tmp_path):
             return all("tracking" in stages_served(log) for log in logs)
 
         eventually(both_have_tracked)
+        footage = f"{site.url}/api/v1/benchmarks/filmed/sequences/S1/footage/0/"
+        whole = eventually(lambda: requests.get(footage)).content
+        assert requests.get(footage, headers={"Range": "bytes=4-99"}).content == whole[4:100]
         assert requests.get(f"{site.url}/healthz").ok
         assert not list(tmp_path.glob("*/files")) + list(tmp_path.glob("*/*.sqlite3"))
 

@@ -6,6 +6,7 @@ from functools import cache
 import av
 import cv2
 import pytest
+from django.db import transaction
 from django.utils import timezone
 
 from evalserver.benchmarks.models import Benchmark
@@ -105,6 +106,15 @@ def test_a_repeated_message_transcodes_nothing():
     transcoding.transcode(before.pk)
 
     assert transcoded(corridor())[0].video == before.video
+
+
+def test_footage_that_no_worker_takes_up_fails_in_the_end():
+    footage = Footage.objects.filter(sequence__benchmark=corridor())
+    with transaction.atomic():
+        footage.update(status="queued", queued=timezone.now() - timedelta(days=3))
+        transcoding.sweep()
+        assert footage.get().error == transcoding.NO_WORKER
+        transaction.set_rollback(True)
 
 
 def test_lost_work_is_tried_again_but_not_for_ever():

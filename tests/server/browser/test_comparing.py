@@ -1,9 +1,9 @@
 from urllib.parse import quote
 
 import pytest
-from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
+from tests.server.browser.checks import serious_faults
 from tests.server.contests import HOSTILE, contest
 
 
@@ -50,5 +50,4 @@ def test_a_comparison_is_accessible_and_fits_its_screen(open_page, width, scheme
         assert page.evaluate("document.documentElement.scrollWidth") <= width
         for name in page.locator("#heat-map .xtick text").all():
             expect(name).to_be_visible()
-        faults = Axe().run(page).response["violations"]
-        assert [each for each in faults if each["impact"] in ("serious", "critical")] == []
+        assert serious_faults(page) == []

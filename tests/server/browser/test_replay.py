@@ -6,11 +6,11 @@ import sys
 from functools import cache
 
 import pytest
-from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
 from evalserver.submissions.models import Job
 from tests.server import entries, replays
+from tests.server.browser.checks import serious_faults
 from tests.server.replays import FLAWED, walk
 from tests.server.site import evalserver
 
@@ -83,15 +83,6 @@ def played_frames(page):
       }}
       return seen;
     }}""")
-
-
-def serious_faults(page):
-    found = Axe().run(page).response["violations"]
-    return [
-        (each["id"], each["nodes"][0]["html"])
-        for each in found
-        if each["impact"] in ("serious", "critical")
-    ]
 
 
 def test_the_frame_is_the_third_click_and_has_an_address(page):
