@@ -1,14 +1,12 @@
 """Finding heads and shoulders in a wall camera's foreground."""
 
 import itertools
-from pathlib import Path
 
 import cv2
 import numpy as np
 
-from trackers.errors import TrackingError
 from trackers.parts.blobs import Blob, find_blobs
-from trackers.parts.cascades import Sightings
+from trackers.parts.cascades import Sightings, cascade
 from trackers.parts.histograms import Floats
 from trackers.room.particle_3d.cues import BOX_WIDTH, HEAD_IN_BOX, Cue
 from trackers.room.particle_3d.views import View
@@ -23,10 +21,6 @@ MOST_DEVIATIONS = 2.0  # from a detection to the nearest place where a head can 
 
 class UpperBodies:
     def __init__(self, space: Floats) -> None:
-        path = Path(cv2.__file__).parent / "data" / CASCADE
-        if not path.is_file():
-            raise TrackingError(f"This OpenCV lacks {CASCADE}; install opencv-python-headless 4.")
-        self._cascade = cv2.CascadeClassifier(str(path))
         self._space = space
         self._corners = np.array(list(itertools.product(*space.T)))
 
@@ -51,7 +45,7 @@ class UpperBodies:
         if min(patch.shape) * scale < WINDOW:
             return Sightings.joined([])
         shrunk = cv2.resize(patch, None, fx=scale, fy=scale)
-        windows = self._cascade.detectMultiScale(shrunk, SIZE_STEP, minNeighbors=0)
+        windows = cascade(CASCADE).detectMultiScale(shrunk, SIZE_STEP, minNeighbors=0)
         # Doubled, a lone window survives grouping: hits are scarce, and scouts check each one.
         found, agreeing = cv2.groupRectangles([*windows, *windows], 1, 0.2)
         boxes = np.array(found, np.float64).reshape(-1, 4) / scale + (left, top, 0, 0)
