@@ -12,6 +12,7 @@ from trackers.footage import Footage, Image, read_frames
 from trackers.rooms import Camera, Room, read_views
 from trackers.zones import Zones
 
+ASSUMED_FRAME_RATE = 25.0  # of footage whose rate is unknown
 TASKS = ("head", "face", "person", "room", "speaker")
 
 

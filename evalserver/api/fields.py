@@ -1,4 +1,4 @@
-"""Fields and helpers that several routes share."""
+"""What several routes share."""
 
 import math
 from typing import Any

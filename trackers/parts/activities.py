@@ -9,7 +9,7 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
-from trackers.recording import Recording
+from trackers.recording import ASSUMED_FRAME_RATE, Recording
 from trackers.results import Activity, Tracks
 from trackers.zones import Rectangle, Zones
 
@@ -26,7 +26,6 @@ NAMES = (
 ENTERS, WALKING, SITTING_DOWN, SITTING, GETTING_UP, GOING, AT_WHITEBOARD, LEAVES = range(8)
 UNKNOWN = -1
 
-ASSUMED_FRAME_RATE = 25.0
 SMOOTHING_SECONDS = 0.2
 BRIEF_SECONDS = 1.0  # a shorter pause, absence or visit is no change of activity
 DOOR_SECONDS = 1.0  # how long entering or leaving takes

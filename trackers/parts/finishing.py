@@ -12,10 +12,8 @@ import numpy as np
 from trackers.parts.activities import recognise_activities
 from trackers.parts.key_objects import add_key_objects
 from trackers.parts.offline import fill_gaps, renumber
-from trackers.recording import Recording
+from trackers.recording import ASSUMED_FRAME_RATE, Recording
 from trackers.results import Tracks
-
-ASSUMED_FRAME_RATE = 25.0
 
 
 class Patient(Protocol):

@@ -5,10 +5,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from trackers.parameters import parameter
-from trackers.parts.activities import ASSUMED_FRAME_RATE, recognise_activities
+from trackers.parts.activities import recognise_activities
 from trackers.parts.key_objects import add_key_objects
 from trackers.parts.offline import fill_gaps, renumber
-from trackers.recording import Recording
+from trackers.recording import ASSUMED_FRAME_RATE, Recording
 from trackers.results import Tracks
 
 # A track whose head has been out of plain sight for longer may have slipped off it, and no longer

@@ -23,6 +23,7 @@ from trackers.parts.histograms import (
 from trackers.parts.sampling import shrink
 from trackers.parts.silhouettes import find_heads, on_bodies, same_heads
 from trackers.parts.skin import has_colour
+from trackers.parts.views import cropped
 from trackers.recording import Recording
 from trackers.zones import Rectangle
 
@@ -86,10 +87,7 @@ class View:
         if task == "face":
             boxes[:, :2] += FACE_IN_HEAD[:2] * boxes[:, 2:]
             boxes[:, 2:] *= FACE_IN_HEAD[2:]
-        limits = np.array(self.mask.shape[::-1])
-        start = boxes[:, :2].clip(0, limits - 1)
-        end = (boxes[:, :2] + boxes[:, 2:]).clip(start + 1, limits)
-        return np.hstack([start, end - start]) * self.scale
+        return cropped(boxes, self.mask.shape[::-1]) * self.scale
 
 
 def head_views(

@@ -8,13 +8,12 @@ import cv2
 import numpy as np
 
 from trackers.footage import Image
-from trackers.recording import Recording
+from trackers.recording import ASSUMED_FRAME_RATE, Recording
 
 SAMPLES = 25
 # Progress isn't reported during this pass, so it must end soon, however long the video is.
 MOST_DECODED_FRAMES = 1500
 WORKING_PIXELS = 400 * 300
-ASSUMED_FRAME_RATE = 25.0
 EDGE_STRENGTH = 40  # of a 3×3 Sobel filter: a step of 10 grey levels
 LEAST_STEADY_EDGES = 0.45
 

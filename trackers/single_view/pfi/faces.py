@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from trackers.parts.blobs import Mask, find_blobs
 from trackers.parts.boxes import Boxes, overlaps
 from trackers.parts.cascades import FRONTAL, LEFT, RIGHT, VIEWS, Sightings, find_faces
-from trackers.parts.sampling import ASSUMED_FRAME_RATE
+from trackers.recording import ASSUMED_FRAME_RATE
 from trackers.single_view.pfi.parameters import NearestParameters
 from trackers.single_view.pfi.states import centred, from_centred
 from trackers.single_view.pfi.support import Fusion
