@@ -10,6 +10,7 @@ from server_tools import crashes, load, refusals, speed
 
 ROOT = Path(__file__).resolve().parent.parent
 TRIALS = {
+    "demo": speed.demo,
     "upload": speed.upload_to_leaderboard,
     "crashes": crashes.survive_kills,
     "uploaders": load.simultaneous_uploaders,

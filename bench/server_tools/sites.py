@@ -17,7 +17,6 @@ import psutil
 import requests
 
 EVALSERVER = [sys.executable, "-m", "evalserver"]
-LONGEST_WAIT = 180
 T = TypeVar("T")
 
 
@@ -29,11 +28,11 @@ class Row:
     met: bool
 
 
-def wait_for(condition: Callable[[], T | None], pause: float = 0.02) -> T:
-    deadline = time.monotonic() + LONGEST_WAIT
+def wait_for(condition: Callable[[], T | None], pause: float = 0.02, longest: float = 180) -> T:
+    deadline = time.monotonic() + longest
     while not (value := condition()):
         if time.monotonic() > deadline:
-            raise TimeoutError(f"Nothing came of {condition} in {LONGEST_WAIT} s.")
+            raise TimeoutError(f"Nothing came of {condition} in {longest} s.")
         time.sleep(pause)
     return value
 

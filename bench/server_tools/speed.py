@@ -1,4 +1,4 @@
-"""How soon an upload is ranked, and what a second worker gains."""
+"""How soon an upload is ranked and the demo is ready, and what a second worker gains."""
 
 import time
 from collections.abc import Iterator
@@ -55,3 +55,26 @@ def two_workers(scratch: Path, data: Path) -> Iterator[Row]:
         "1.7×",
         one / two >= 1.7,
     )
+
+
+def demo(scratch: Path, data: Path) -> Iterator[Row]:
+    """With NUMBA_CACHE_DIR empty, as on a first start from a wheel: every kernel is compiled."""
+    site = Site(scratch, NUMBA_CACHE_DIR=str(scratch / "kernels"))
+    started = time.monotonic()
+
+    def seconds_until_filled(slug: str) -> tuple[float, int]:
+        def is_filled() -> int:
+            offers = site.get(f"benchmarks/{slug}/").get("trackers", [])
+            wanted = sum(offer["why_not"] is None for offer in offers)
+            board = site.get(f"benchmarks/{slug}/leaderboard/").get("results", [])
+            return wanted if sum(bool(entry["tracker"]) for entry in board) == wanted else 0
+
+        trackers = wait_for(is_filled, 2, longest=900)
+        return time.monotonic() - started, trackers
+
+    with site.serving("--demo"):
+        usable = time.monotonic() - started
+        yield Row("The demo's site answers", f"after {usable:.1f} s", "20 s", usable <= 20)
+        seconds, trackers = seconds_until_filled("demo")
+        measured = f"{trackers} trackers after {seconds:.0f} s"
+        yield Row("Its board of head trackers is full", measured, "180 s", seconds <= 180)

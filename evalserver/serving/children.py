@@ -47,7 +47,7 @@ def web_server(listener: socket.socket) -> Child:
         f"--workers={_processes('EVALSERVER_WEB_PROCESSES', 4)}",
         f"--threads={THREADS_A_WEB_PROCESS}",
         "--preload",
-        "--graceful-timeout=2",
+        "--graceful-timeout=1",
         "--log-level=warning",
         "--no-control-socket",
     ]
@@ -57,8 +57,9 @@ def web_server(listener: socket.socket) -> Child:
 def worker(queue: str) -> Child:
     concurrency = _processes(f"EVALSERVER_{queue.upper()}_PROCESSES", 1 if queue == "media" else 4)
     command = [*PYTHON, "evalserver", "worker", f"--queue={queue}", f"--concurrency={concurrency}"]
-    # Celery's cold shutdown: a long run isn't waited for, as the next start takes it up again.
-    return Child(f"{queue} worker", command, stop_signal=signal.SIGQUIT)
+    # A worker holds nothing that the database lacks, and the next start takes its job up again.
+    # Celery's own cold shutdown is slow, and fails noisily while the worker is still starting.
+    return Child(f"{queue} worker", command, stop_signal=signal.SIGKILL)
 
 
 def demo() -> Child:

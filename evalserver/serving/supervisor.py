@@ -57,16 +57,19 @@ class Child:
         return self.process is not None and self.process.poll() is None
 
     def ask_to_stop(self) -> None:
+        self._signal_group(self.stop_signal)
+
+    def _signal_group(self, number: signal.Signals) -> None:
         if self.process:
-            self.process.send_signal(self.stop_signal)
+            with suppress(ProcessLookupError, PermissionError):
+                os.killpg(self.process.pid, number)
 
     def end_by(self, deadline: float) -> None:
         if self.process is None:
             return
         with suppress(subprocess.TimeoutExpired):
             self.process.wait(max(deadline - time.monotonic(), 0))
-        with suppress(ProcessLookupError, PermissionError):
-            os.killpg(self.process.pid, signal.SIGKILL)  # whatever it forked and left
+        self._signal_group(signal.SIGKILL)  # whatever it forked and left
         self.process.wait()
         self.process = None
 

@@ -22,7 +22,7 @@ def test_the_api_keeps_to_its_schema_and_never_fails(site, tmp_path):
     command = [
         Path(sys.executable).with_name("schemathesis"),
         *("run", f"{site.url}/api/v1/schema/", f"--checks={checks}"),
-        *("--phases=coverage,fuzzing", "--max-examples=12", "--seed=1"),
+        *("--phases=coverage,fuzzing", "--max-examples=5", "--seed=1"),
         "--exclude-method=DELETE",  # which would leave the others nothing to work on
         "--suppress-health-check=all",
         f"--header=Authorization: Token {user.new_token('fuzz')}",

@@ -21,7 +21,7 @@ def survivors(processes):
     return [process for process in processes if alive(process)]
 
 
-@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM], ids=["Ctrl-C", "SIGTERM"])
 def test_a_signal_stops_every_child(tmp_path, number):
     with Site(tmp_path / "log", env=environment_of(tmp_path / "data")) as site:
         eventually(lambda: len(site.descendants("--queue=tracking")) > 1)
