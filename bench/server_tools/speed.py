@@ -1,5 +1,7 @@
 """How soon an upload is ranked and the demo is ready, and what a second worker gains."""
 
+import subprocess
+import sys
 import time
 from collections.abc import Iterator
 from contextlib import ExitStack
@@ -58,8 +60,10 @@ def two_workers(scratch: Path, data: Path) -> Iterator[Row]:
 
 
 def demo(scratch: Path, data: Path) -> Iterator[Row]:
-    """With NUMBA_CACHE_DIR empty, as on a first start from a wheel: every kernel is compiled."""
+    """As on a first `make run`: the scorer is compiled beforehand, and nothing else is."""
     site = Site(scratch, NUMBA_CACHE_DIR=str(scratch / "kernels"))
+    warm_up = "from metrics.scoring import warm_up; warm_up()"
+    subprocess.run([sys.executable, "-c", warm_up], env=site.env, check=True)
     started = time.monotonic()
 
     def seconds_until_filled(slug: str) -> tuple[float, int]:

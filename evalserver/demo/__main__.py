@@ -1,6 +1,5 @@
 """The process in which `evalserver serve --demo` renders and loads the meeting."""
 
-import os
 import signal
 import sys
 
@@ -8,7 +7,6 @@ from evalserver.serving.setup import set_up_django
 
 # Leaving by an exception removes the half-rendered scratch folder.
 signal.signal(signal.SIGTERM, lambda *_: sys.exit())
-os.nice(5)
 set_up_django(migrate=False)
 
 from evalserver.demo.loading import load_meeting  # noqa: E402 (models need Django set up)

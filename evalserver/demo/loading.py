@@ -4,6 +4,7 @@ Each benchmark comes in one transaction and is skipped where it exists, so a sta
 short leaves no half of one, and the next start goes on.
 """
 
+import os
 import tempfile
 from collections.abc import Sequence
 from pathlib import Path
@@ -27,7 +28,9 @@ CONCOURSE, HEADS = "demo-concourse", "demo"
 ROOMS = ("demo-room", "demo-speaker", "demo-last-speaker")
 # With its space, this is a name that nobody can have signed up for.
 OWNER = "the demo"
-SEEDS = 2  # enough to show a deviation, and the board fills sooner than with five
+SEEDS = 1  # so that the boards fill in minutes
+# Lower than the trackers' priority, so that the first board isn't held up by the later ones.
+ROOMS_NICENESS = 16
 UPLOADS = {
     "Synthetic: tight boxes, unsteady ids": Flaws(jitter=0.02, lost_frames=30, new_id_chance=0.9),
     "Synthetic: loose boxes, steady ids": Flaws(jitter=0.09, lost_frames=30, new_id_chance=0.05),
@@ -65,6 +68,7 @@ def load_meeting() -> None:
             write_head_benchmark(Path(scratch, HEADS))
             _load(Path(scratch, HEADS), HEADS)
         if lacking := _lacking(ROOMS):
+            os.nice(ROOMS_NICENESS)
             for folder, slug in zip(write_room_benchmarks(Path(scratch)), ROOMS, strict=True):
                 if slug in lacking:
                     _load(folder, slug)
