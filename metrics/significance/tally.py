@@ -22,6 +22,11 @@ Array = NDArray[np.float64]
 _CURVE_MEANS = {"HOTA", "DetA", "AssA"}
 
 
+def _field_values(part: Any) -> list[Any]:
+    """As declared. `vars` has them as they were decoded, and PostgreSQL reorders JSON's keys."""
+    return [getattr(part, name) for name in part.__dataclass_fields__]
+
+
 @dataclass(frozen=True)
 class _Added:
     """A family whose counts are added over sequences before its ratios are taken."""
@@ -32,7 +37,7 @@ class _Added:
     @classmethod
     def like(cls, part: Any, start: int) -> "_Added":
         places: list[int | slice] = []
-        for value in vars(part).values():
+        for value in _field_values(part):
             width = len(value) if isinstance(value, tuple) else 1
             places.append(slice(start, start + width) if isinstance(value, tuple) else start)
             start += width
@@ -40,7 +45,7 @@ class _Added:
 
     def addends(self, part: Any) -> list[float]:
         row: list[float] = []
-        for value in vars(part).values():
+        for value in _field_values(part):
             row += value if isinstance(value, tuple) else (value,)
         return row
 
