@@ -69,6 +69,7 @@ def click_plot(page, name, frame, length=100):
     area.hover(position=place, force=True)
     expect(page.locator(f"#{name} .hoverlayer")).to_contain_text("Frame")
     area.click(position=place, force=True)
+    page.wait_for_timeout(400)  # or Plotly would take the next click for a double one, and zoom out
 
 
 def played_frames(page):
