@@ -8,10 +8,9 @@ from django.shortcuts import get_object_or_404
 
 from evalserver.submissions.models import Score, Status, Submission
 from metrics.counts import Counts, combine, spread
+from metrics.formats.benchmark import COMBINED
 from metrics.problems import Note
 from metrics.repeats import Summary, summarise
-
-COMBINED = "COMBINED"
 
 
 def scores_of(submission: Submission) -> QuerySet[Score]:

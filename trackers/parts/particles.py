@@ -33,8 +33,3 @@ def resample(
 
 def weighted_mean(states: Floats, weights: Floats) -> Floats:
     return normalised(weights) @ states
-
-
-def effective_count(weights: Floats) -> float:
-    """How many particles of equal weight the set is worth."""
-    return float(1 / np.square(normalised(weights)).sum())
